@@ -45,6 +45,7 @@ layers = {
     'exact/matrix.f90',
     'exact/mean_curve.f90',
     'exact/moments.f90',
+    'exact/panels.f90',
     'exact/quantile.f90',
     'exact/scores.f90',
     'exact/series.f90',
@@ -62,6 +63,8 @@ layers = {
     'linear/residuals.f90',
     'linear/solver.f90',
     'linear/thinning.f90',
+    'linear/weight_curve.f90',
+    'linear/weight_fit.f90',
     'linear/weights.f90',
   ]],
   'normality': [['base', 'exact', 'linear'], [

@@ -1,9 +1,9 @@
-!> Interpolation and integration on [-1, 1] from values at the zeros of a Chebyshev polynomial.
+!> Chebyshev series on [-1, 1]: their sums, and interpolation and integration from values at their nodes.
 module normscores_chebyshev
    use normscores_kinds, only: wp
    implicit none (type, external)
    private
-   public :: chebyshev_nodes, interpolate, integrate
+   public :: chebyshev_nodes, interpolate, integrate, chebyshev_terms, chebyshev_sums
 
    integer, parameter, public :: few_nodes = 8, many_nodes = 16  !! the two sizes on offer
 
@@ -77,4 +77,41 @@ contains
          integral = integral + 2.0_wp*series(k)/real(1 - k*k, wp)
       end do
    end function integrate
+
+   !> T(0), T(1), ... at x: for summing several series at one point.
+   pure subroutine chebyshev_terms(x, terms)
+      real(wp), intent(in) :: x
+      real(wp), intent(out) :: terms(0:)
+      integer :: k
+
+      terms(0) = 1.0_wp
+      terms(1) = x
+      do k = 2, ubound(terms, 1)
+         terms(k) = 2.0_wp*x*terms(k - 1) - terms(k - 2)
+      end do
+   end subroutine chebyshev_terms
+
+   !> Replaces each x by the sum of one series there. Clenshaw's recurrences advance together, and so vectorise.
+   pure subroutine chebyshev_sums(series, x)
+      real(wp), intent(in) :: series(0:)
+      real(wp), contiguous, intent(inout) :: x(:)
+      integer, parameter :: batch = 32
+      real(wp) :: near(batch), far(batch), total
+      integer :: done, length, k, j
+
+      do done = 0, size(x) - 1, batch
+         length = min(batch, size(x) - done)
+         near = 0.0_wp
+         far = 0.0_wp
+         do k = ubound(series, 1), 1, -1
+            !$omp simd private(total)
+            do j = 1, length
+               total = 2.0_wp*x(done + j)*near(j) + (series(k) - far(j))
+               far(j) = near(j)
+               near(j) = total
+            end do
+         end do
+         x(done + 1:done + length) = x(done + 1:done + length)*near(:length) + (series(0) - far(:length))
+      end do
+   end subroutine chebyshev_sums
 end module normscores_chebyshev

@@ -3,11 +3,12 @@ module normscores_scores
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_bad_option
    use normscores_limits, only: size_fault, max_scores
-   use normscores_mean_curve, only: lower_means, mirror
+   use normscores_mean_curve, only: lower_means
+   use normscores_panels, only: mirror
    use normscores_quantile, only: lower_quantile
    implicit none (type, external)
    private
-   public :: normal_scores, lower_scores
+   public :: normal_scores, lower_scores, formula_score
 
    integer, parameter, public :: scores_normal = 1, scores_blom = 2, scores_tukey = 3, scores_van_der_waerden = 4
 
@@ -42,9 +43,6 @@ contains
       real(wp), intent(in) :: shift
       real(wp), contiguous, intent(out) :: lower(:)
       real(wp), contiguous, optional, intent(out) :: upper(:)
-      ! Rank r gets the quantile of (r - alpha)/(n + 1 - 2 alpha).
-      real(wp), parameter :: alpha(scores_blom:scores_van_der_waerden) = [3.0_wp/8.0_wp, 1.0_wp/3.0_wp, 0.0_wp]
-      real(wp) :: median, span, rank
       integer(ik) :: k
 
       if (method == scores_normal) then
@@ -56,12 +54,20 @@ contains
          end if
          return
       end if
-      median = 0.5_wp*real(n + 1, wp)
-      span = real(n + 1, wp) - 2.0_wp*alpha(method)
       do k = 1, size(lower, kind=ik)
-         rank = real(k, wp) + shift
-         lower(k) = lower_quantile((rank - alpha(method))/span, (rank - median)/span)
+         lower(k) = formula_score(method, real(k, wp) + shift, real(n, wp))
       end do
       if (present(upper)) call mirror(lower, upper)
    end subroutine lower_scores
+
+   !> The quantile of (rank - alpha)/(n + 1 - 2 alpha), for any real rank from 1 to the median.
+   elemental real(wp) function formula_score(method, rank, n) result(score)
+      integer, intent(in) :: method
+      real(wp), intent(in) :: rank, n
+      real(wp), parameter :: alpha(scores_blom:scores_van_der_waerden) = [3.0_wp/8.0_wp, 1.0_wp/3.0_wp, 0.0_wp]
+      real(wp) :: span
+
+      span = (n + 1.0_wp) - 2.0_wp*alpha(method)
+      score = lower_quantile((rank - alpha(method))/span, (rank - 0.5_wp*(n + 1.0_wp))/span)
+   end function formula_score
 end module normscores_scores

@@ -3,7 +3,7 @@ module normscores_sums
    use normscores_kinds, only: wp, ik
    implicit none (type, external)
    private
-   public :: dot, binary_scale
+   public :: dot, normalise, binary_scale
 
    integer(ik), parameter :: stride = 8    !! independent partial sums
    integer(ik), parameter :: leaf = 1024   !! longer sums are halved, so rounding grows as log n
@@ -33,6 +33,15 @@ contains
          total = total + x(k)*y(k)
       end do
    end function dot
+
+   !> Scales to length 1.
+   pure subroutine normalise(vector)
+      real(wp), contiguous, intent(inout) :: vector(:)
+      real(wp) :: factor
+
+      factor = 1.0_wp/sqrt(dot(size(vector, kind=ik), vector, vector))
+      vector = vector*factor
+   end subroutine normalise
 
    !> A power of two that brings a finite magnitude near 1, exactly, so that squares and sums stay in range.
    elemental real(wp) function binary_scale(magnitude)

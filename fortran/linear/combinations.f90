@@ -136,7 +136,7 @@ contains
 
       extra = 0.0_wp
       allocate (remainders(size(x), size(x)), stat=status)
-      if (status == fault_none) call edge_remainders(runs, ranks, .false., remainders, status)
+      if (status == fault_none) call edge_remainders(runs, ranks, remainders, status)
       if (status /= fault_none) then
          status = fault_no_memory
          return

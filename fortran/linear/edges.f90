@@ -12,21 +12,21 @@ module normscores_edges
 
 contains
 
-   pure subroutine edge_remainders(runs, ranks, folded, remainders, status)
+   pure subroutine edge_remainders(runs, ranks, remainders, status)
       type(expansion), intent(inout) :: runs
       integer(ik), intent(in) :: ranks(:)
-      logical, intent(in) :: folded  !! whether to take V(i,j) - V(i,n+1-j) in place of V(i,j)
       real(wp), intent(out) :: remainders(:, :)
       integer, intent(out) :: status
       real(wp) :: corner(corner_size, corner_size)
       integer :: i, j
+      integer(ik), parameter :: lowest(corner_size) = [(int(i, ik), i=1, corner_size)]
 
       status = fault_none
       if (size(ranks) == 0) return
       call corner_covariances(runs%n, corner, status)
       if (status /= fault_none) return
       ! These ranks all need every term, so they make one run.
-      call next_run(runs, [(int(i, ik), i=1, int(min(runs%n, int(corner_size, ik))))])
+      call next_run(runs, lowest(:min(runs%n, lowest(corner_size))))
       do j = 1, runs%length
          do i = 1, j
             corner(i, j) = corner(i, j) - sum(runs%rising(i, runs%terms:1:-1)*runs%falling(j, runs%terms:1:-1))
@@ -34,17 +34,10 @@ contains
       end do
       do j = 1, size(ranks)
          do i = 1, size(ranks)
-            remainders(i, j) = remainder(corner, ranks(i), ranks(j), runs%n)
-            if (folded) remainders(i, j) = remainders(i, j) - remainder(corner, ranks(i), runs%n + 1 - ranks(j), runs%n)
+            remainders(i, j) = 0.0_wp
+            if (.not. in_corner(ranks(i), ranks(j), runs%n)) cycle
+            remainders(i, j) = corner_entry(corner, ranks(i), ranks(j), runs%n)
          end do
       end do
    end subroutine edge_remainders
-
-   pure real(wp) function remainder(corner, i, j, n)
-      real(wp), intent(in) :: corner(corner_size, corner_size)
-      integer(ik), intent(in) :: i, j, n
-
-      remainder = 0.0_wp
-      if (in_corner(i, j, n)) remainder = corner_entry(corner, i, j, n)
-   end function remainder
 end module normscores_edges

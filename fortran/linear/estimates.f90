@@ -78,9 +78,9 @@ contains
       integer(ik) :: n
 
       n = size(weights, 1, kind=ik)
-      call wilk_weights(n, 0_ik, weights(:, 2), status)
-      if (status == fault_none) call normal_scores(weights(:, 1), status)
+      call normal_scores(weights(:, 1), status)
       if (status /= fault_none) return
+      call wilk_weights(n, 0_ik, weights(:, 2))
       variances = 1.0_wp/[real(n, wp), dot(n, weights(:, 1), weights(:, 2))]
       weights(:, 1) = variances(1)
       weights(:, 2) = variances(2)*weights(:, 2)

@@ -4,9 +4,6 @@
 !> motion in the time t = r/(n + 1 - r), so its increments from rank to rank are independent. The other
 !> terms add a running sum in each direction, and normscores_edges a little at both ends. Where V has a
 !> condition number near n**2, the increments' covariances, scaled by their steps in t, have one below 2.
-!>
-!> For antisymmetric vectors the upper half of V can be folded onto the lower. That changes only the
-!> falling factors, and makes t = r/(n + 1 - 2r).
 module normscores_increments
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_no_memory
@@ -32,11 +29,10 @@ module normscores_increments
 
 contains
 
-   pure subroutine form_increments(self, ranks, n, folded, status)
+   pure subroutine form_increments(self, ranks, n, status)
       type(increments), intent(out) :: self
-      integer(ik), intent(in) :: ranks(:)  !! strictly ascending; if folded, all below the median
+      integer(ik), intent(in) :: ranks(:)  !! strictly ascending
       integer(ik), intent(in) :: n
-      logical, intent(in) :: folded
       integer, intent(out) :: status
       type(expansion) :: runs
       integer(ik) :: edge_ranks(max_edge)
@@ -52,8 +48,8 @@ contains
          self%edge(self%edge_count) = j
          edge_ranks(self%edge_count) = ranks(j)
       end do
-      call edge_remainders(runs, edge_ranks(:self%edge_count), folded, self%remainders, status)
-      if (status == fault_none) call fill(self, runs, ranks, folded)
+      call edge_remainders(runs, edge_ranks(:self%edge_count), self%remainders, status)
+      if (status == fault_none) call fill(self, runs, ranks)
    end subroutine form_increments
 
    pure subroutine reserve(self, runs, ranks, status)
@@ -86,20 +82,17 @@ contains
       if (status /= fault_none) status = fault_no_memory
    end subroutine reserve
 
-   pure subroutine fill(self, runs, ranks, folded)
+   pure subroutine fill(self, runs, ranks)
       type(increments), intent(inout) :: self
       type(expansion), intent(inout) :: runs
       integer(ik), intent(in) :: ranks(:)
-      logical, intent(in) :: folded
       real(wp), parameter :: close = 1.0e-8_wp  ! a gap, relative to its depth
       real(wp) :: p(group, max_groups), q(group, max_groups), e(2), before(2)
-      real(wp) :: s, a, gap, fold, span, last_span, w_step, inverse
-      real(wp), dimension(group) :: new_p, new_q, extra, mirrored
+      real(wp) :: s, a, gap, span, last_span, w_step, inverse
+      real(wp), dimension(group) :: new_p, new_q, extra
       integer :: j, place, groups, g
 
       s = real(runs%n + 1, wp)
-      fold = merge(1.0_wp, 0.0_wp, folded)
-      mirrored = fold*[1.0_wp, -1.0_wp, 1.0_wp, -1.0_wp]
       p = 0.0_wp
       q = 0.0_wp
       e = 0.0_wp
@@ -113,7 +106,7 @@ contains
             gap = real(ranks(j), wp) - a
             a = real(ranks(j), wp)
             last_span = span
-            span = (s - a) - fold*a  ! t = a/span
+            span = s - a  ! t = a/span
             before = e
             e = runs%e(place, 1:2)
             self%mean(j) = runs%e(place, 0)
@@ -125,7 +118,7 @@ contains
                self%inverse_step(j) = inverse
             else
                if (gap < max(1.5_wp, close*min(a, s - a))) then
-                  call close_steps(a - gap, s - a, before, e, fold, self%mean_step(j), w_step)
+                  call close_steps(a - gap, s - a, before, e, self%mean_step(j), w_step)
                   self%mean_step(j) = gap*self%mean_step(j)
                   w_step = gap*sqrt(s + 1.0_wp)*w_step
                else
@@ -142,7 +135,7 @@ contains
                new_q = 0.0_wp
                if (g <= groups) then
                   new_p = inverse*runs%rising(place, group*g - 2:group*g + 1)
-                  new_q = inverse*runs%falling(place, group*g - 2:group*g + 1) + mirrored*new_p
+                  new_q = inverse*runs%falling(place, group*g - 2:group*g + 1)
                end if
                self%rising(:, self%last_group(j - 1) + g) = new_p - p(:, g)
                self%falling(:, self%last_group(j - 1) + g) = new_q - q(:, g)
@@ -157,18 +150,17 @@ contains
 
    !> The change in the mean, and in w/sqrt(n + 2), from one rank to the next. Differences would cancel; these
    !> follow from the recurrence of normscores_low_coefficients, and are exact for neighbours.
-   pure subroutine close_steps(a, b, lower, upper, fold, mean_step, w_step)
+   pure subroutine close_steps(a, b, lower, upper, mean_step, w_step)
       real(wp), intent(in) :: a  !! the lower rank
       real(wp), intent(in) :: b  !! n + 1 less the upper rank
       real(wp), intent(in) :: lower(2), upper(2)  !! their first two coefficients
-      real(wp), intent(in) :: fold
       real(wp), intent(out) :: mean_step, w_step
       real(wp) :: left(2), right(2)
 
       left = lower/a
       right = upper/b
       mean_step = left(1) + right(1)
-      w_step = ((left(2) + right(2)) - right(1))/(a + 1.0_wp) - fold*((left(2) + right(2)) + left(1))/(b + 1.0_wp)
+      w_step = ((left(2) + right(2)) - right(1))/(a + 1.0_wp)
    end subroutine close_steps
 
    !> The increments of f/w, from f and its steps.

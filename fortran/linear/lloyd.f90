@@ -36,7 +36,7 @@ contains
       count = 0
       if (status == fault_none) call whole_ranks(ranks, whole, count, places)
       if (status == fault_none) allocate (steps(count, 2), stat=status)
-      if (status == fault_none) call form_increments(base, whole(:count), n, .false., status)
+      if (status == fault_none) call form_increments(base, whole(:count), n, status)
       if (status /= fault_none) then
          status = fault_no_memory
          return

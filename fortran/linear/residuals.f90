@@ -29,7 +29,7 @@ contains
       count = size(ranks, kind=ik)
       allocate (work(count, 3), stat=status)
       if (status == fault_none) allocate (sizes(count), source=n, stat=status)
-      if (status == fault_none) call form_increments(base, ranks, n, .false., status)
+      if (status == fault_none) call form_increments(base, ranks, n, status)
       if (status /= fault_none) then
          status = fault_no_memory
          return

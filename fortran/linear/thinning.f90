@@ -9,11 +9,11 @@ module normscores_thinning
    use normscores_faults, only: fault_none, fault_no_memory
    use normscores_expansion, only: expansion, start_expansion, means_at, means_from
    use normscores_lloyd, only: lloyd_weights
-   use normscores_weights, only: max_unthinned
    implicit none (type, external)
    private
    public :: thinned_weights
 
+   integer, parameter :: max_unthinned = 5000
    real(wp), parameter :: widest = 1.0_wp/512.0_wp
 
 contains

@@ -5,8 +5,7 @@
 module normscores_misfit
    use normscores_kinds, only: wp, ik, nan
    use normscores_faults, only: fault_none, fault_not_finite, fault_constant
-   use normscores_sums, only: binary_scale
-   use normscores_weights, only: normalise
+   use normscores_sums, only: binary_scale, normalise
    implicit none (type, external)
    private
    public :: measure_misfit

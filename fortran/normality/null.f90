@@ -8,6 +8,7 @@
 !> knots. From there on b = 1, and y + log n is one Chebyshev series in the deviate and in 1/log n.
 module normscores_null
    use normscores_kinds, only: wp, ik
+   use normscores_chebyshev, only: chebyshev_terms, chebyshev_sums
    use normscores_limits, only: max_scores
    use normscores_null_fit, only: first_smooth, knot_count, first_deviate, deviate_step, wilk_table, francia_table, &
                                   wilk_series, francia_series
@@ -31,7 +32,8 @@ contains
 
       if (n >= first_smooth) then
          fit(0) = 1.0_wp
-         fit(1:) = smooth_knots(merge(wilk_series, francia_series, test == test_wilk), log(real(n, wp)))
+         if (test == test_wilk) call smooth_knots(wilk_series, log(real(n, wp)), fit(1:))
+         if (test == test_francia) call smooth_knots(francia_series, log(real(n, wp)), fit(1:))
       else if (test == test_wilk) then
          fit = wilk_table(:, n)
       else
@@ -55,34 +57,21 @@ contains
       end do
    end subroutine fitted_deviates
 
-   pure function smooth_knots(series, log_n) result(knots)
-      real(wp), intent(in) :: series(0:, 0:), log_n
-      real(wp) :: knots(knot_count)
+   pure subroutine smooth_knots(series, log_n, knots)
+      real(wp), intent(in) :: series(size(wilk_series, 1), size(wilk_series, 2)), log_n
+      real(wp), intent(out) :: knots(knot_count)
       real(wp), parameter :: ends(2) = 1.0_wp/log([real(max_scores, wp), real(first_smooth, wp)])
-      real(wp) :: in_deviate(0:size(series, 1) - 1)  ! not ubound of the constants, which gfortran 12 gets wrong
+      real(wp) :: in_size(size(wilk_series, 2)), in_deviate(size(wilk_series, 1))
       integer :: k
 
-      do k = 0, ubound(series, 1)
-         in_deviate(k) = chebyshev_sum(series(k, :), (2.0_wp/log_n - sum(ends))/(ends(2) - ends(1)))
+      call chebyshev_terms((2.0_wp/log_n - sum(ends))/(ends(2) - ends(1)), in_size)
+      do k = 1, size(in_deviate)
+         in_deviate(k) = dot_product(series(k, :), in_size)
       end do
       do k = 1, knot_count
-         knots(k) = chebyshev_sum(in_deviate, real(2*k - 1 - knot_count, wp)/real(knot_count - 1, wp)) - log_n
+         knots(k) = real(2*k - 1 - knot_count, wp)/real(knot_count - 1, wp)
       end do
-   end function smooth_knots
-
-   !> Clenshaw's recurrence.
-   pure real(wp) function chebyshev_sum(c, x) result(total)
-      real(wp), intent(in) :: c(0:), x
-      real(wp) :: near, far
-      integer :: k
-
-      near = 0.0_wp
-      far = 0.0_wp
-      do k = ubound(c, 1), 1, -1
-         total = 2.0_wp*x*near + (c(k) - far)
-         far = near
-         near = total
-      end do
-      total = x*near + (c(0) - far)
-   end function chebyshev_sum
+      call chebyshev_sums(in_deviate, knots)
+      knots = knots - log_n
+   end subroutine smooth_knots
 end module normscores_null

@@ -8,7 +8,9 @@ module normscores_shapiro
    use normscores_null, only: fitted_deviates, test_wilk, test_francia
    use normscores_royston, only: correct_blom_weights, wilk_deviates, francia_deviates, max_royston
    use normscores_scores, only: normal_scores, scores_blom
-   use normscores_weights, only: wilk_weights, consecutive_means, normalise
+   use normscores_expansion, only: expansion, start_expansion, means_from
+   use normscores_sums, only: normalise
+   use normscores_weights, only: wilk_weights
    implicit none (type, external)
    private
    public :: shapiro_wilk, shapiro_francia, test_weights, test_pvalues
@@ -93,14 +95,19 @@ contains
       integer(ik), intent(in) :: n, below
       real(wp), contiguous, intent(inout) :: weights(:)
       integer, intent(out) :: status
+      type(expansion) :: runs
       integer :: pass
 
       if (method == method_royston) then
          call normal_scores(weights, status, scores_blom)
       else if (test == test_wilk) then
-         call wilk_weights(n, below, weights, status)
+         status = fault_none
+         call wilk_weights(n, below, weights)
+      else if (size(weights, kind=ik) == n) then
+         call normal_scores(weights, status)
       else
-         call consecutive_means(n, below, weights, status)
+         call start_expansion(runs, n, status, means_only=.true.)
+         if (status == fault_none) call means_from(runs, below, weights)
       end if
       if (status /= fault_none) return
       ! The second pass removes the rounding error of the first, which matters in a narrow window.
