@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -12,6 +13,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import normscores as ns
+
+sys.path.append(str(Path(__file__).resolve().parent.parent / "reference_data"))
+from solve_weights import solve
 
 ROOT = Path(__file__).resolve().parent.parent
 Row = dict[str, str]
@@ -100,6 +104,19 @@ def print_errors_against_dense_solves() -> None:
     print(f"| `linear_moments` of ones, to 10^7 | {worst:.1e} relative |")
 
 
+def print_errors_of_the_weight_table() -> None:
+    """Against its generator's solves, at sizes that are not in the fit but by chance."""
+    for sizes in ([*range(2, 200), *range(200, 5001, 48)], np.geomspace(5001, 10**8, 30).astype(int)):
+        worst = np.zeros(2)
+        for n in sizes:
+            ranks, counts, solved = solve(n)
+            error = ns.shapiro_weights(n)[ranks - 1] - solved / np.sqrt(2 * counts @ solved**2)
+            worst = np.maximum(worst, [np.abs(error).max(), np.sqrt(2 * counts @ error**2)])
+        print(
+            f"| `shapiro_weights` to n = {sizes[-1]:,} | {worst[0]:.1e} absolute, {worst[1]:.1e} in length |"
+        )
+
+
 def plot() -> None:
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     ax = figure.subplots()
@@ -119,4 +136,5 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", ns.AccuracyWarning)
     print_errors()
     print_errors_against_dense_solves()
+    print_errors_of_the_weight_table()
     plot()

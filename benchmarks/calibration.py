@@ -2,6 +2,7 @@
 
 from timing import heading, row  # isort: skip
 
+import itertools
 import sys
 from collections.abc import Iterator
 from multiprocessing import Pool
@@ -11,8 +12,10 @@ import numpy as np
 from scipy import special
 
 import normscores as ns
-from normscores import _band
 from normscores._core import _f_normality, codes
+from normscores._normality.options import checked_options
+from normscores._normality.resampling import simulated_pvalues
+from normscores._plot import band as _band
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "reference_data"))
 from simulate_null import misfits
@@ -54,6 +57,21 @@ def levels() -> None:
             level_row, (5, 12, 21, 37, 150, 777, 5001, 20_000, 123_457, 3 * 10**7, 7 * 10**8)
         ):
             row(*cells)
+
+
+def censored() -> None:
+    """Rejections by W, over the level, of whole samples cut to a window, with 99,999 resamples."""
+    levels = (0.5, 0.05, 0.01)
+    heading("n", "Censored", "Samples", *(f"{level:g}" for level in levels))
+    for n, shares in itertools.product((200, 6000, 10**5), ((0, 0), (0.3, 0), (0, 0.95), (0.45, 0.45))):
+        below, above = (round(share * n) for share in shares)
+        samples, options = min(10**5, 2 * 10**9 // n), {"censored": (below, above), "axis": 1}
+        windows = (np.sort(x)[:, below : n - above] for x in batches(n, samples))
+        statistics = np.hstack([ns.shapiro_wilk(x, n_resamples=1, **options).statistic for x in windows])
+        test = checked_options("wilk", "exact", "ignore", (below, above), 99_999, SEED)
+        pvalues = simulated_pvalues(test, statistics, np.full(samples, n - below - above))
+        rates = (f"{np.mean(pvalues <= level) / level:.2f}" for level in levels)
+        row(f"{n:,}", f"({below}, {above})", f"{samples:,}", *rates)
 
 
 def rounding() -> None:
@@ -130,6 +148,6 @@ def bands() -> None:
 
 
 if __name__ == "__main__":
-    for table in (levels, rounding, coarse_rounding, bands):
+    for table in (levels, censored, rounding, coarse_rounding, bands):
         if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             table()

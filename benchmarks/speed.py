@@ -6,8 +6,10 @@ import io
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import bottleneck
 import numpy as np
@@ -17,7 +19,7 @@ from scipy import special, stats
 from sklearn.preprocessing import QuantileTransformer
 
 import normscores as ns
-from normscores import _band, _shapiro
+from normscores._plot import band
 from normscores.sklearn import NormalScoreTransformer
 
 rng = np.random.default_rng(0)
@@ -137,23 +139,18 @@ def observed_data() -> None:
         row(name, duration(ours), f"{ours / floor:.2f}", *(f"{time / ours:.1f}x" for time in theirs))
 
 
-def first_test(x: np.ndarray) -> object:
-    _shapiro._kept_weights.cache_clear()
-    return ns.shapiro_wilk(x)
-
-
 def normality() -> None:
+    """Nothing is kept between calls, so each is at a new n."""
     heading("`shapiro_wilk` of", "Time", "Peer", "Our time over the peer's")
     scipy = "`scipy.stats.shapiro`"
     x = rng.normal(size=(1000, 300))
     x[np.triu_indices(300, 1)] = np.nan
     peer = partial(stats.shapiro, x, axis=0, nan_policy="omit")
-    compare("1000 by 300, column j missing j values, first call", partial(first_test, x), scipy, peer)
+    compare("1000 by 300, column j missing j values", partial(ns.shapiro_wilk, x), scipy, peer)
     x = rng.normal(size=5000)
-    compare("One sample of 5000, first call", partial(first_test, x), scipy, partial(stats.shapiro, x))
     for n in (5000, 30):
         compare(
-            f"One sample of {n}, later calls",
+            f"One sample of {n}",
             partial(ns.shapiro_wilk, x[:n]),
             scipy,
             partial(stats.shapiro, x[:n]),
@@ -172,8 +169,41 @@ def normality() -> None:
         )
 
 
+def simulated_tests() -> None:
+    heading("`shapiro_wilk` of", "Time", "Peer", "Our time over the peer's")
+    x = rng.normal(size=10**6)
+    peer = partial(ns.shapiro_wilk, x[:1000], censored=(250, 0))
+    for power, below in ((4, 2500), (6, 250_000), (6, 999 * 10**6)):
+        ours = partial(ns.shapiro_wilk, x[: 10**power], censored=(below, 0))
+        compare(f"10^{power} values, and {below:,} censored", ours, "1000, and 250", peer)
+
+
+def from_c() -> None:
+    """Builds the library, and runs from_c.c against it."""
+    heading("`normscores_shapiro_wilk` of", "Time", "Peer", "Our time over the peer's")
+    here = Path(__file__).resolve().parent
+    with tempfile.TemporaryDirectory() as folder:
+        library, program = Path(folder, "fortran"), Path(folder, "from_c")
+        flags = [
+            f"-I{here.parent}/fortran/capi",
+            f"-L{library}",
+            f"-Wl,-rpath,{library}",
+            "-lnormscores",
+            "-lm",
+        ]
+        for command in (
+            ["meson", "setup", folder, here.parent],
+            ["meson", "compile", "-C", folder],
+            ["cc", "-O2", here / "from_c.c", "-o", program, *flags],
+        ):
+            subprocess.run(command, check=True, capture_output=True)
+        for n in (20, 900):
+            wilk, francia = map(float, subprocess.check_output([program, str(n)]).split())
+            row(f"{n} values", duration(wilk), "`normscores_shapiro_francia`", f"{wilk / francia:.2g}")
+
+
 def saved_plot(draw: Callable[[object], object]) -> None:
-    _band._largest_residual.cache_clear()
+    band._largest_residual.cache_clear()
     figure = Figure()
     draw(figure.subplots())
     figure.savefig(io.BytesIO())
@@ -191,13 +221,13 @@ def transform_and_plot() -> None:
             partial(theirs.fit_transform, x),
         )
     x = rng.normal(size=10**6)
-    for band in ("pointwise", "simultaneous"):
-        ours = partial(saved_plot, lambda ax, band=band: ns.qqplot(x, ax=ax, band=band))
+    for kind in ("pointwise", "simultaneous"):
+        ours = partial(saved_plot, lambda ax, kind=kind: ns.qqplot(x, ax=ax, band=kind))
         theirs = partial(saved_plot, lambda ax: stats.probplot(x, plot=ax))
-        compare(f"`qqplot` of 10^6, {band}, saved", ours, "`scipy.stats.probplot`", theirs)
+        compare(f"`qqplot` of 10^6, {kind}, saved", ours, "`scipy.stats.probplot`", theirs)
 
 
 if __name__ == "__main__":
-    for table in (moments, linear, observed_data, normality, transform_and_plot):
+    for table in (moments, linear, observed_data, normality, simulated_tests, from_c, transform_and_plot):
         if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             table()

@@ -18,7 +18,8 @@ module normscores
    use normscores_combinations, only: linear_moments, linear_moments_at
    use normscores_estimates, only: linear_estimate, linear_estimate_at
    use normscores_weights, only: shapiro_weights
-   use normscores_shapiro, only: shapiro_wilk, shapiro_francia, method_exact, method_royston
+   use normscores_options, only: method_exact, method_royston
+   use normscores_shapiro, only: shapiro_wilk, shapiro_francia
    use normscores_ranking, only: rank_scores
    use normscores_score_table, only: scores_rank, scores_savage
    use normscores_ties, only: ties_average, ties_min, ties_max, ties_ordinal, ties_random, ties_midrank

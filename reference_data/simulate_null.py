@@ -2,7 +2,7 @@
 
 Up to n = 200 the samples are whole. Beyond, a replicate costs O(log n): the order statistics are drawn on
 thinned ranks, from sums of gamma variates, and each counts for the ranks that it stands for.
-Only the weights come from the library.
+Only those ranks and the weights come from the library.
 """
 
 import csv
@@ -13,6 +13,7 @@ import numpy as np
 from scipy import special
 
 import normscores as ns
+from normscores._core.simulation import thin
 
 SEED = 1965
 DEVIATES = np.arange(-12, 17) / 4  # the quantiles are at these normal deviates
@@ -22,19 +23,11 @@ DEPTH_OVER_STEP = 20
 VALUES_AT_ONCE = 2**17
 
 
-def thinned_ranks(n: int) -> np.ndarray:
-    lower = [1]
-    while (rank := lower[-1] + max(1, lower[-1] // DEPTH_OVER_STEP)) <= n // 2:
-        lower.append(rank)
-    return np.unique([*lower, *(n + 1 - rank for rank in lower)])
-
-
 def misfits(n: int, replicates: int, rng: np.random.Generator, whole: bool = False) -> np.ndarray:
     """1 - W and 1 - W', as two rows."""
     whole = whole or n <= LARGEST_WHOLE
-    ranks = np.arange(1, n + 1) if whole else thinned_ranks(n)
+    _, ranks, counts = thin(n, n if whole else DEPTH_OVER_STEP)
     gaps = np.diff(ranks, prepend=0, append=n + 1).astype(float)
-    counts = (gaps[1:] + gaps[:-1]) / 2
     weights = np.array([ns.shapiro_weights(n)[ranks - 1], ns.expected_value(ranks, n)])
     weights /= np.sqrt(weights**2 @ counts)[:, None]
     result = np.empty((2, replicates))

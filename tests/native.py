@@ -83,6 +83,13 @@ class Installation:
     def legacy(self, package, *arguments, static=False):
         return self.compile(package, *EDITIONS[package], CALLERS / "legacy.F", *arguments, static=static)
 
+    def assert_allocations_may_fail(self):
+        """The wrappers reach only code that is linked statically."""
+        wrap = "-Wl," + ",".join(f"--wrap={name}" for name in ("malloc", "calloc", "realloc", "free"))
+        arguments = CALLERS / "no_memory.c", "-pthread", wrap
+        program = self.compile("normscores", *arguments, compiler=self.c_compiler, static=True)
+        assert run(*program) == "all correct\n"
+
     def assert_static_c_links(self):
         """With nothing but pkg-config's flags, and every routine of the package."""
         for package in ("normscores", "normscores-nag", *EDITIONS):

@@ -2,6 +2,7 @@
 
 import platform
 import shutil
+import sys
 
 import pytest
 
@@ -25,6 +26,8 @@ def test_other_flags(tmp_path, buildtype, flags):
     installation = Installation(tmp_path).install(f"--buildtype={buildtype}", FFLAGS=flags)
     assert_listing_outputs(installation)
     assert_module_works(installation)
+    if sys.platform == "linux":  # where the compiler makes temporary arrays depends on its flags
+        installation.assert_allocations_may_fail()
 
 
 def test_as_a_meson_subproject(tmp_path):

@@ -17,8 +17,9 @@ linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads ELF libra
 DECLARED = set(re.findall(r"(normscores_\w+)\(", (ROOT / "fortran/capi/normscores.h").read_text()))
 
 
-def test_the_caller_uses_every_function():
-    assert set(re.findall(r"(normscores_\w+)\(", (CALLERS / "header.c").read_text())) == DECLARED
+@pytest.mark.parametrize("caller", ["header.c", "no_memory.c"])
+def test_the_caller_uses_every_function(caller):
+    assert set(re.findall(r"(normscores_\w+)\(", (CALLERS / caller).read_text())) == DECLARED
 
 
 @pytest.mark.parametrize("static", [False, True])
@@ -38,6 +39,11 @@ def test_every_entry_runs_in_a_small_thread(installed):
         "normscores", "-DSTACK_BYTES=49152", "-pthread", CALLERS / "header.c", compiler="cc"
     )
     assert run(*program) == "all correct\n"
+
+
+@linux_only
+def test_every_allocation_may_fail(installed):
+    installed.assert_allocations_may_fail()
 
 
 @linux_only

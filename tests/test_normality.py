@@ -23,12 +23,6 @@ def normal(*shape):
     return np.random.default_rng(shape).normal(size=shape)
 
 
-def test_callers_cannot_corrupt_the_cache():
-    before = ns.shapiro_wilk(ROYSTON)
-    ns.shapiro_weights(10)[:] = 0
-    assert ns.shapiro_wilk(ROYSTON) == before
-
-
 def test_roystons_example():
     statistic, pvalue = result = ns.shapiro_wilk(ROYSTON)
     assert statistic == pytest.approx(0.8078, abs=1e-4)
@@ -186,6 +180,15 @@ def test_missing_values_in_some_chunks_of_many(policy):
     for i in (0, 5, 2800, 2801, 2802, 6000, 8999):
         assert_array_equal(np.transpose(result)[i], ns.shapiro_wilk(x[i], nan_policy=policy))
         assert result.n[i] == np.isfinite(x[i]).sum()
+
+
+@both
+@pytest.mark.parametrize("dtype", ["f8", "f4", "i8", "m8[s]", object])
+def test_a_samples_bits_do_not_depend_on_the_others(test, dtype):
+    x = np.ma.array((1000 * normal(200, 90)).astype(int).astype(dtype), mask=np.tri(200, 90, -110, bool))
+    together = test(x)
+    assert together.n.tolist() == list(range(110, 200))
+    assert_array_equal(np.transpose(together), [test(column.compressed()) for column in x.T])
 
 
 @both

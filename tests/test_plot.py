@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import normscores as ns
-from normscores import _band
+from normscores._plot import band as _band
 
 
 @pytest.fixture(autouse=True)

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
 import normscores as ns
-from normscores._core import _f_normality, codes
+from normscores._core import _f_normality, codes, simulation
 from reference import ROOT, table
 
 sys.path.append(str(ROOT / "reference_data"))
@@ -167,7 +167,17 @@ def test_rounded_normal_data_are_not_rejected_too_often(test, n, step):
 
 
 @pytest.mark.parametrize(
-    ("below", "count", "above"), [(0, 7, 3), (4, 9, 0), (2000, 50, 3000), (10, 6000, 0), (0, 30, 10**6)]
+    ("below", "count", "above"),
+    [
+        (0, 7, 3),
+        (4, 9, 0),
+        (5, 9, 5),
+        (2000, 50, 3000),
+        (2400, 201, 2500),
+        (70, 30, 1),
+        (10, 6000, 0),
+        (0, 30, 10**6),
+    ],
 )
 def test_the_censored_statistic_uses_the_whole_samples_weights(below, count, above):
     x, n = np.sort(normal(count)), below + count + above
@@ -186,10 +196,36 @@ def test_censored_pvalues_are_uniform(test, below, above):
     assert stats.kstest(p, "uniform").statistic < 0.03
 
 
+@both
+@pytest.mark.parametrize(("below", "above"), [(0, 0), (1500, 0), (0, 2700), (1200, 1300)])
+def test_the_thinned_simulation_has_the_law_of_whole_samples(test, below, above):
+    x = np.sort(normal(4000, 3000))[:, below : 3000 - above]
+    p = test(x, axis=1, censored=(below, above), n_resamples=9999, rng=0).pvalue
+    assert stats.kstest(p, "uniform").statistic < 0.035
+    assert np.mean(p <= 0.05) == pytest.approx(0.05, abs=0.013)
+
+
+@pytest.mark.parametrize(
+    ("n", "below", "above"), [(10**9, 0, 0), (10**9, 9 * 10**8, 1), (10**6, 0, 2), (7, 0, 0)]
+)
+def test_few_ranks_stand_for_all_that_are_observed(n, below, above):
+    _, ranks, counts = simulation.thin(n, 30, below, above)
+    assert (ranks[0], ranks[-1], counts.sum()) == (below + 1, n - above, n - below - above)
+    assert len(ranks) < 1200
+
+
+@both
+def test_a_seeded_pvalue_does_not_depend_on_the_other_samples(test):
+    x = normal(40, 4)
+    x[np.triu_indices(4, 1)] = np.nan
+    together = test(x, censored=(3, 0), n_resamples=999, rng=7).pvalue
+    assert together.tolist() == [test(one, censored=(3, 0), n_resamples=999, rng=7).pvalue for one in x.T]
+
+
 def test_a_few_values_of_a_billion():
     x = ns.expected_value(np.arange(1, 21), 10**9)
     assert ns.shapiro_francia(x, censored=(0, 10**9 - 20), rng=0) == pytest.approx((1, 1))
-    assert ns.shapiro_wilk(-np.exp(-9 * x), censored=(0, 10**9 - 20), n_resamples=99, rng=0).pvalue == 0.01
+    assert ns.shapiro_wilk(-np.exp(-30 * x), censored=(0, 10**9 - 20), n_resamples=99, rng=0).pvalue == 0.01
 
 
 @both

@@ -1,14 +1,17 @@
-"""Threads and memory."""
+"""Threads, memory and run-time libraries."""
 
+import os
 import platform
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import normscores as ns
+from normscores._core import _f_exact
 
 CALLS = [
     lambda: ns.nscor1(300),
@@ -70,3 +73,12 @@ except MemoryError as error:
 """
     result = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
     assert message in result.stdout
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ldd")
+@pytest.mark.skipif(bool(os.environ.get("FFLAGS") or os.environ.get("FC")), reason="not the default build")
+def test_no_extension_loads_a_fortran_run_time():
+    loaded = subprocess.check_output(["ldd", *Path(_f_exact.__file__).parent.glob("*.so")], text=True)
+    assert "libc.so" in loaded
+    assert "gfortran" not in loaded
+    assert "quadmath" not in loaded

@@ -1,50 +1,49 @@
-!> The stages of the tests of normality and of the Q-Q band, so that Python can sort, draw random numbers
-!> and reuse weights between them. Like those of c_rank_stages.f90 they trust their caller, and only
-!> Python has them.
+!> The stages of the tests of normality and of the Q-Q band, so that Python can sort and draw random numbers
+!> between them. Like those of c_rank_stages.f90 they trust their caller, and only Python has them.
 module normscores_c_test_stages
    use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_double
-   use normscores_faults, only: fault_none, fault_no_memory, fault_not_finite, fault_constant
-   use normscores_misfit, only: measure_misfit
+   use normscores_batch, only: test_batch
+   use normscores_options, only: test_options
+   use normscores_pvalues, only: test_pvalues
    use normscores_residuals, only: residual_deviations
-   use normscores_shapiro, only: test_weights, test_pvalues
-   use normscores_simulation, only: order_statistics
+   use normscores_simulation, only: order_statistics, thinned_statistics
    implicit none (type, external)
    private
-   public :: c_weights, c_misfits, c_pvalues, c_order_statistics, c_residual_deviations
+   public :: c_test_batch, c_thinned_statistics, c_pvalues, c_order_statistics, c_residual_deviations
 
 contains
 
-   integer(c_int) function c_weights(test, method, n, below, count, weights) result(status) &
-      bind(c, name="normscores_stage_weights")
-      integer(c_int), value, intent(in) :: test, method
-      integer(c_int64_t), value, intent(in) :: n, below, count
-      real(c_double), intent(inout) :: weights(count)
+   !> Each column of x is sorted, so its missing values come last.
+   integer(c_int) function c_test_batch(samples, length, x, test, method, average_ties, below, above, statistics, &
+                                        pvalues, sizes, causes) result(status) bind(c, name="normscores_stage_test")
+      integer(c_int64_t), value, intent(in) :: samples, length, below, above
+      real(c_double), intent(in) :: x(length, samples)
+      integer(c_int), value, intent(in) :: test, method, average_ties
+      real(c_double), intent(out) :: statistics(samples), pvalues(samples)
+      integer(c_int64_t), intent(out) :: sizes(samples)
+      integer(c_int), intent(out) :: causes(samples)
+      integer(c_int64_t) :: j, n
 
-      call test_weights(test, method, n, below, weights, status)
-   end function c_weights
-
-   integer(c_int) function c_misfits(samples, n, x, weights, average_ties, misfits, infinite, constant) &
-      result(status) bind(c, name="normscores_stage_misfits")
-      integer(c_int64_t), value, intent(in) :: samples, n
-      real(c_double), intent(in) :: x(n, samples), weights(n)
-      integer(c_int), value, intent(in) :: average_ties
-      real(c_double), intent(out) :: misfits(samples)
-      integer(c_int), intent(out) :: infinite, constant  !! how many samples got a NaN for each cause
-      real(c_double), allocatable :: shared(:)
-      integer(c_int64_t) :: j
-      integer :: fault
-
-      infinite = 0
-      constant = 0
-      allocate (shared(merge(n, 0_c_int64_t, average_ties /= 0)), stat=fault)
-      status = merge(fault_none, fault_no_memory, fault == 0)
-      if (status /= fault_none) return
       do j = 1, samples
-         call measure_misfit(n, x(:, j), weights, shared, misfits(j), fault)
-         if (fault == fault_not_finite) infinite = infinite + 1
-         if (fault == fault_constant) constant = constant + 1
+         do n = length, 1, -1
+            if (x(n, j) >= x(1, j)) exit
+         end do
+         sizes(j) = n
       end do
-   end function c_misfits
+      call test_batch(test_options(test, method, average_ties /= 0, below, above), length, samples, x, sizes, &
+                      statistics, pvalues, causes, status)
+   end function c_test_batch
+
+   integer(c_int) function c_thinned_statistics(test, n, count, ranks, counts, samples, x, statistics) result(status) &
+      bind(c, name="normscores_stage_thinned_statistics")
+      integer(c_int), value, intent(in) :: test
+      integer(c_int64_t), value, intent(in) :: n, count, samples
+      integer(c_int64_t), intent(in) :: ranks(count)
+      real(c_double), intent(in) :: counts(count), x(count, samples)
+      real(c_double), intent(out) :: statistics(samples)
+
+      call thinned_statistics(test, n, ranks, counts, x, statistics, status)
+   end function c_thinned_statistics
 
    subroutine c_pvalues(test, method, n, samples, misfits, p) bind(c, name="normscores_stage_pvalues")
       integer(c_int), value, intent(in) :: test, method

@@ -90,7 +90,9 @@ contains
          grid%v(k) = q*denominator
          grid%from_centre(k) = p*grid%v(k)*excess
       end do
-      grid%x(:grid%count) = quantile(grid%u(:grid%count), grid%v(:grid%count))
+      do k = 1, grid%count
+         grid%x(k) = quantile(grid%u(k), grid%v(k))
+      end do
    end subroutine lay_grid
 
    !> How far below the centre of Beta(a, b), in t, the law with a = least has fallen by exp(-cut).

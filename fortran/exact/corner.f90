@@ -127,7 +127,7 @@ contains
       integer, intent(in) :: node
       real(wp), contiguous, intent(in) :: log_inner(:)
       real(wp), contiguous, intent(out) :: drop(:)
-      integer :: tail, last
+      integer :: tail, last, k
 
       last = size(drop)
       do tail = last, 1, -1
@@ -135,8 +135,9 @@ contains
       end do
       drop(:tail) = log(outer%u(node)) + log_inner(:tail)
       call tail_quantiles(drop(:tail))
-      drop(tail + 1:) = quantile(outer%u(node)*inner%u(tail + 1:last), &
-                                 outer%v(node) + outer%u(node)*inner%v(tail + 1:last))
+      do k = tail + 1, last
+         drop(k) = quantile(outer%u(node)*inner%u(k), outer%v(node) + outer%u(node)*inner%v(k))
+      end do
       drop = drop - outer%x(node)
    end subroutine fill_drops
 

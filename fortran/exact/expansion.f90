@@ -19,7 +19,7 @@ module normscores_expansion
    use normscores_beta_grid, only: beta_grid
    use normscores_chebyshev, only: chebyshev_nodes, interpolate, few_nodes, many_nodes
    use normscores_limits, only: depth_of
-   use normscores_low_coefficients, only: low_coefficients
+   use normscores_low_coefficients, only: low_coefficients, max_degree
    use normscores_low_ranks, only: low_rank_count, low_rank_means, max_low_ranks
    use normscores_series, only: series_coefficients, first_series_rank, lanes
    implicit none (type, external)
@@ -27,7 +27,7 @@ module normscores_expansion
    public :: start_expansion, next_run, terms_at, deepest_needing, means_at, means_from
 
    integer, parameter, public :: group = 4  !! the terms after the first come in groups of this many
-   integer, parameter, public :: max_groups = 10
+   integer, parameter, public :: max_groups = (max_degree - 1)/group
    integer, parameter, public :: max_terms = 1 + group*max_groups
    integer, parameter, public :: max_run = 256
    integer, parameter :: max_series_terms = 1 + 3*group  !! what the first rank of the series needs
@@ -281,7 +281,9 @@ contains
                self%e(j, k) = c(0) + (x(j)*(c(1) + x2*(c(3) + x2*(c(5) + x2*c(7)))) + x2*(c(2) + x2*(c(4) + x2*c(6))))
             end do
          end if
-         if (mod(k, 2) == 0) self%e(:size(ranks), k) = from_median(:size(ranks))*self%e(:size(ranks), k)
+         do j = 1, merge(size(ranks), 0, mod(k, 2) == 0)
+            self%e(j, k) = from_median(j)*self%e(j, k)
+         end do
       end do
    end subroutine read_panel
 

@@ -18,6 +18,8 @@ module normscores_low_coefficients
    private
    public :: low_coefficients
 
+   integer, parameter, public :: max_degree = 41
+
 contains
 
    pure subroutine low_coefficients(n, e, grid)
@@ -49,7 +51,7 @@ contains
       type(beta_grid), intent(out) :: grid
       real(wp), parameter :: negligible = 1.0e-30_wp
       real(wp), dimension(max_nodes) :: weights, factor, power, integrand
-      real(wp) :: polynomial(-1:size(e, 1)), integrals(max_low_ranks), masses(max_low_ranks), top
+      real(wp) :: polynomial(-1:max_degree), integrals(max_low_ranks), masses(max_low_ranks), top
       integer :: terms, ranks, first, last, k, j
 
       terms = size(e, 1)

@@ -18,7 +18,7 @@ contains
       integer(ik), intent(in) :: n
       real(wp), intent(in) :: x(n)        !! ascending, and without NaN
       real(wp), intent(in) :: weights(n)  !! with sum 0 and length 1
-      !> Work space: n reals if tied values are to share the mean of their weights (Royston 1989), else none.
+      !> Work space: at least n reals if tied values are to share the mean of their weights (Royston 1989), else none.
       real(wp), contiguous, intent(out) :: shared(:)
       real(wp), intent(out) :: misfit  !! NaN on a fault
       integer, intent(out) :: status
@@ -33,10 +33,10 @@ contains
       if (x(1) >= x(n)) return
       status = fault_none
 
-      tied = size(shared, kind=ik) == n
+      tied = size(shared, kind=ik) >= n
       if (tied) tied = any(x(2:) <= x(:n - 1))
       if (tied) then
-         call share_weights(x, weights, shared)
+         call share_weights(x, weights, shared(:n))
          misfit = residual_share(n, x, binary_scale(largest), shared)
       else
          misfit = residual_share(n, x, binary_scale(largest), weights)

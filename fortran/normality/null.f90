@@ -12,11 +12,10 @@ module normscores_null
    use normscores_limits, only: max_scores
    use normscores_null_fit, only: first_smooth, knot_count, first_deviate, deviate_step, wilk_table, francia_table, &
                                   wilk_series, francia_series
+   use normscores_options, only: test_wilk, test_francia
    implicit none (type, external)
    private
    public :: fitted_deviates
-
-   integer, parameter, public :: test_wilk = 1, test_francia = 2
 
 contains
 

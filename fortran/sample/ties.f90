@@ -6,6 +6,7 @@ module normscores_ties
    use normscores_score_table, only: score_table, reserve_table, fill_table, score_at, scatter_scores, mean_score, &
                                      midrank_score
    use normscores_shuffle, only: generator, seeded, shuffle
+   use normscores_size_order, only: link_by_size
    implicit none (type, external)
    private
    public :: reserve_scorer, score_sample, score_in_place
@@ -60,8 +61,8 @@ contains
       integer(ik), intent(in) :: seed
       integer, intent(out) :: status
       type(scorer) :: self
-      integer(ik), allocatable :: first_of_size(:), next(:)  ! a linked list of the samples of each size
-      integer(ik) :: sample, n, smallest, largest, k
+      integer(ik), allocatable :: heads(:), next(:)
+      integer(ik) :: sample, n, k
 
       allocate (next(size(samples, 2, kind=ik)), stat=status)
       if (status == fault_none) then
@@ -71,23 +72,16 @@ contains
             end do
             next(sample) = n
          end do
-         largest = max(0_ik, maxval(next))
-         smallest = min(largest, minval(next))
-         allocate (first_of_size(smallest:largest), source=0_ik, stat=status)
+         call link_by_size(next, heads, status)
       end if
-      if (status == fault_none) call reserve_scorer(self, kind, ties, seed, largest, status)
+      if (status == fault_none) call reserve_scorer(self, kind, ties, seed, ubound(heads, 1, ik), status)
       if (status /= fault_none) then
          status = fault_no_memory
          return
       end if
 
-      do sample = size(next, kind=ik), 1, -1
-         n = next(sample)
-         next(sample) = first_of_size(n)
-         first_of_size(n) = sample
-      end do
-      do n = smallest, largest
-         sample = first_of_size(n)
+      do n = lbound(heads, 1, ik), ubound(heads, 1, ik)
+         sample = heads(n)
          do while (sample /= 0)
             do k = 1, n
                self%order(k) = int(transfer(samples(k, sample), 0_ik), int32)

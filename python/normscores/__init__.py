@@ -3,16 +3,20 @@
 The examples in the docstrings assume ``import numpy as np`` and ``import normscores as ns``.
 """
 
-from . import auxiliary
+import sys as _sys
+
+from . import _normality, auxiliary
 from ._core.faults import AccuracyWarning, FaultError
 from ._exact import covariance, expected_value, normal_scores, sum_of_squares, variance
 from ._linear import linear_estimate, linear_moments
-from ._normality import shapiro_francia, shapiro_wilk
+from ._normality import shapiro_francia, shapiro_weights, shapiro_wilk
 from ._plot import qqplot
 from ._published import covmat, nscor1, nscor2, sumsq, v11
 from ._rank_scores import rank_scores
 from ._version import __version__
-from ._weights import shapiro_weights
+
+# Pickles from 0.1 and 0.2 look for shapiro_weights in a module of this name.
+_sys.modules[f"{__name__}._weights"] = _normality
 
 __all__ = [
     "AccuracyWarning",

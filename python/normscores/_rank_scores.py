@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from ._core import _f_sample
-from ._core.arguments import Integers, Seed, flag, generator, option
+from ._core.arguments import Floats, Integers, Seed, flag, generator, option
 from ._core.codes import MAX_SCORES, SCORES, TIES
 from ._core.faults import check
 from ._data.restore import restore
-from ._data.samples import Axis, Samples
 from ._data.values import Values
+from ._samples import Axis, Block, cut
 
 _NO_MASK = np.empty(0, np.int8)
 
@@ -64,26 +64,26 @@ def rank_scores(
     kind = SCORES[option("scores", scores, SCORES)]
     rule = TIES[option("ties", ties, TIES)]
     same_type = flag("same_type", same_type)
-    samples = Samples(x, axis, nan_policy, by_order=True)
-    if samples.length > MAX_SCORES:
-        raise ValueError(f"a sample of x may have at most {MAX_SCORES:,} values, not {samples.length:,}")
+    samples = cut(x, axis, nan_policy, by_order=True)
+    if samples.longest > MAX_SCORES:
+        raise ValueError(f"a sample of x may have at most {MAX_SCORES:,} values, not {samples.longest:,}")
     seed = 0
     if ties == "random":
         seed = int(generator(rng).integers(2**63))
     elif rng is not None:
         generator(rng)  # unused, but a bad one is still an error
 
-    result, rows = samples.allocate()
-    if result.size:
+    def fill(block: Block, rows: Floats) -> None:
         # Until it is scored, each row of the result holds its sample's order.
         orders = rows.view(np.int64)
-        for where, chunk in samples.chunks():
-            _find_orders(chunk, orders[where])
-        del chunk  # it may keep a copy of x alive
+        for where, batch in block:
+            _find_orders(batch, orders[where])
+        del batch  # it may keep a copy of x alive
         if nan_policy == "propagate":
             orders[orders[:, -1] == 0] = 0
         check("rank_scores", _f_sample.score(rows, kind, rule, seed))
-    return restore(x, result, samples.parts, same_type)
+
+    return restore(x, samples.by_value(fill), samples.layout.parts, same_type)
 
 
 def _find_orders(chunk: Values, orders: Integers) -> None:

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, NoReturn, TextIO
 
 from .._exact import METHODS, covariance, normal_scores, sum_of_squares, variance
+from .._normality import shapiro_weights
 from .._published import covmat, sumsq, v11
 from .._version import __version__
-from .._weights import shapiro_weights
 from . import output, verify
 
 _MISMATCH, _ERROR, _INTERRUPTED, _CLOSED_PIPE = 1, 2, 130, 141

@@ -14,12 +14,14 @@ TEST = {"wilk": 1, "francia": 2}
 class Fault(IntEnum):
     """The status codes that the facade tells apart."""
 
+    SAMPLE_TOO_SMALL = 1
     NOT_VALIDATED = 2
     NO_MEMORY = 4
     BAD_RANK = 7
     NOT_FINITE = 9
     NOT_SORTED = 10
     DEPENDENT_RANKS = 11
+    CONSTANT = 12
 
 
 MAX_SCORES = 10**9

@@ -1,1 +1,1 @@
-"""Whatever a user holds, as values and a mask; those cut into samples; and results put back."""
+"""Whatever a user holds, as values and a mask, and results put back into it."""

@@ -7,13 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.arguments import Floats
-from .samples import one_sample
-from .values import NUMBERS
+from .reading import read
+from .values import NUMBERS, Values
+
+
+def _one_sample(x: Any, name: str) -> Values:
+    """A vector, or an array with one axis longer than 1, as a vector."""
+    values = read(x, name)
+    if not values.data.ndim and not isinstance(x, np.ndarray):
+        raise TypeError(f"{name} must be an array or a column of values, not the single value {x!r:.60}")
+    if sum(extent > 1 for extent in values.data.shape) > 1:
+        raise ValueError(
+            f"{name} must be one sample, not an array of shape {values.data.shape}; pick one or flatten it"
+        )
+    return values.reshaped((-1,))
 
 
 def numbers_in(x: Any, name: str, *, complete: bool) -> NDArray[Any]:
     """The numbers of one sample, in their own type. Missing ones are left out, unless it must be complete."""
-    values = one_sample(x, name)
+    values = _one_sample(x, name)
     if values.scale not in (NUMBERS, None):
         raise TypeError(f"{name} must hold numbers, not {values.scale}; convert them to a unit first")
     missing = values.missing()
@@ -56,3 +68,28 @@ def above_least(rows: NDArray[Any]) -> NDArray[Any]:
 def fits_float(dtype: np.dtype[Any]) -> bool:
     """Whether float64 holds every value of this type."""
     return dtype.kind in "biuf" and dtype.itemsize <= (8 if dtype.kind == "f" else 4)
+
+
+def sorted_floats(rows: Values) -> Floats:
+    """Each row in ascending order, up to a shift and scale, with NaN at its end for what is missing."""
+    data, missing = rows.data, rows.mask
+    if not fits_float(data.dtype):
+        missing = rows.missing()
+        if missing.any():  # a value of the same row stands in, which changes neither its least nor its range
+            data = np.where(missing, np.take_along_axis(data, missing.argmin(axis=1)[:, None], 1), data)
+        data = _within_range(data) if data.dtype.kind in "fO" else above_least(data)
+    result = data.astype(np.float64, order="C")
+    if missing is not None:
+        result[missing] = np.nan
+    result.sort()
+    return result
+
+
+def _within_range(rows: NDArray[Any]) -> NDArray[Any]:
+    """Long doubles or exact numbers, each row brought between 0 and 1, or all infinite if one value is."""
+    result = np.full(rows.shape, np.inf)
+    finite = ~((rows == np.inf) | (rows == -np.inf) | (rows != rows)).any(axis=1)
+    heights = above_least(rows[finite] / 2 if rows.dtype.kind == "f" else rows[finite])
+    tops = heights.max(axis=1, keepdims=True)
+    result[finite] = heights / np.where(tops == 0, 1, tops)
+    return result

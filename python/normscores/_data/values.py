@@ -1,6 +1,6 @@
 """What every container becomes: an array of values, a mask, and the scale that they lie on."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,13 +35,14 @@ class Values(NamedTuple):
         found = np.isnan(self.data) if self.data.dtype.kind in "fmM" else np.zeros(self.data.shape, bool)
         return found if self.mask is None else found | self.mask
 
+    def rearranged(self, move: Callable[[NDArray[Any]], NDArray[Any]]) -> "Values":
+        return Values(move(self.data), None if self.mask is None else move(self.mask), self.scale)
+
     def part(self, index: Any) -> "Values":
-        return Values(self.data[index], None if self.mask is None else self.mask[index], self.scale)
+        return self.rearranged(lambda array: array[index])
 
     def reshaped(self, shape: tuple[int, ...]) -> "Values":
-        return Values(
-            self.data.reshape(shape), None if self.mask is None else self.mask.reshape(shape), self.scale
-        )
+        return self.rearranged(lambda array: array.reshape(shape))
 
 
 class Coded(NamedTuple):

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._band import MAX_SIMULTANEOUS, half_widths
-from ._core.arguments import Floats, Integers, option, real
-from ._data.floats import finite, numbers_in
-from ._data.restore import name_of
-from ._exact import normal_scores
+from .._core.arguments import Floats, Integers, option, real
+from .._data.floats import finite, numbers_in
+from .._data.restore import name_of
+from .._exact import normal_scores
+from .band import MAX_SIMULTANEOUS, half_widths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

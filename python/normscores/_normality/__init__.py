@@ -1,10 +1,18 @@
-"""The Shapiro-Wilk and Shapiro-Francia tests."""
+"""The Shapiro-Wilk and Shapiro-Francia tests, and the weights of the first."""
 
 from typing import Any, Self, SupportsIndex
 
-from ._core.arguments import Seed
-from ._data.samples import Axis, Samples
-from ._shapiro import Test
+import numpy as np
+
+from .._core import _f_linear, _f_normality
+from .._core.arguments import Floats, Seed, integer
+from .._core.codes import MAX_SCORES, METHOD, TEST, Fault
+from .._core.faults import check
+from .._data.floats import sorted_floats
+from .._samples import Axis, Samples, cut
+from .cautions import explain_nan, warn_beyond_royston
+from .options import Options, checked_options
+from .resampling import simulated_pvalues
 
 
 class ShapiroResult(tuple[Any, Any]):
@@ -30,6 +38,30 @@ class ShapiroResult(tuple[Any, Any]):
     @property
     def pvalue(self) -> Any:
         return self[1]
+
+
+def shapiro_weights(n: SupportsIndex) -> Floats:
+    """The exact weights of the Shapiro-Wilk test: ``inv(V) @ m``, scaled to length 1.
+
+    Parameters
+    ----------
+    n : int
+        Sample size, from 2 to 10**9.
+
+    Returns
+    -------
+    ndarray of shape (n,)
+        Strictly increasing and exactly antisymmetric. Each is within 1e-10 up to n = 5000; beyond,
+        the vector of their errors is shorter than 1e-6.
+
+    Examples
+    --------
+    >>> ns.shapiro_weights(5).round(4)
+    array([-0.6646, -0.2413,  0.    ,  0.2413,  0.6646])
+    """
+    weights = np.empty(integer("n", n, 2, MAX_SCORES))
+    check("shapiro_weights", _f_linear.shapiro_weights(weights))
+    return weights
 
 
 def shapiro_wilk(
@@ -75,8 +107,8 @@ def shapiro_wilk(
     >>> print(f"W = {result.statistic:.3f}, p = {result.pvalue:.3f}, n = {result.n}")
     W = 0.808, p = 0.019, n = 10
     """
-    test = Test("wilk", method, ties, censored, n_resamples, rng)
-    return _result(test, Samples(x, axis, nan_policy), nan_policy)
+    options = checked_options("wilk", method, ties, censored, n_resamples, rng)
+    return _run(options, cut(x, axis, nan_policy), nan_policy)
 
 
 def shapiro_francia(
@@ -100,12 +132,33 @@ def shapiro_francia(
     >>> print(pvalue < 0.001)
     True
     """
-    test = Test("francia", method, ties, censored, n_resamples, rng)
-    return _result(test, Samples(x, axis, nan_policy), nan_policy)
+    options = checked_options("francia", method, ties, censored, n_resamples, rng)
+    return _run(options, cut(x, axis, nan_policy), nan_policy)
 
 
-def _result(test: Test, samples: Samples, nan_policy: str) -> ShapiroResult:
-    arrays = test.run(samples, incomplete=nan_policy == "omit")
-    if len(samples.outer_shape) > 1:
-        return ShapiroResult(*[array.reshape(samples.outer_shape).copy() for array in arrays])
-    return ShapiroResult(*(arrays if samples.outer_shape else [array[0] for array in arrays]))
+def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
+    total = options.below + samples.longest + options.above
+    if total > MAX_SCORES:
+        raise ValueError(
+            f"a sample may have at most {MAX_SCORES:,} values, censored ones included, not {total:,}"
+        )
+    codes = TEST[options.test], METHOD[options.method], options.average_ties, options.below, options.above
+    statistics, pvalues = np.empty(samples.count), np.empty(samples.count)
+    sizes, causes = np.empty(samples.count, np.int64), np.empty(samples.count, np.intc)
+    if not samples.longest:
+        statistics[:], pvalues[:], sizes[:], causes[:] = np.nan, np.nan, 0, Fault.SAMPLE_TOO_SMALL
+
+    for rows, batch in samples.batches():
+        results = statistics[rows], pvalues[rows], sizes[rows], causes[rows]
+        check(options.name, _f_normality.test(sorted_floats(batch), *codes, *results))
+        if nan_policy == "propagate":
+            incomplete = rows.start + np.flatnonzero(sizes[rows] < batch.data.shape[1])
+            statistics[incomplete], pvalues[incomplete], causes[incomplete] = np.nan, np.nan, 0
+
+    if options.resamples:
+        pvalues = simulated_pvalues(options, statistics, sizes)
+    if np.count_nonzero(causes):
+        explain_nan(options, causes)
+    if options.method == "royston":
+        warn_beyond_royston(options, sizes[~np.isnan(statistics)])
+    return ShapiroResult(*map(samples.by_sample, (statistics, pvalues, sizes)))

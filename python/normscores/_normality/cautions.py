@@ -1,0 +1,33 @@
+"""The warnings of a test of normality."""
+
+import numpy as np
+
+from .._core.arguments import Codes, Integers
+from .._core.codes import LEAST, MAX_ROYSTON, Fault
+from .._core.faults import AccuracyWarning, warn
+from .options import Options
+
+
+def explain_nan(options: Options, causes: Codes) -> None:
+    """One warning for each cause, however many samples have it."""
+    few = f"fewer than {LEAST[options.test]} values"
+    censored = options.below or options.above
+    reasons = {
+        Fault.SAMPLE_TOO_SMALL: f"too censored ({few} observed)" if censored else f"too short ({few})",
+        Fault.NOT_FINITE: "holding an infinite value",
+        Fault.CONSTANT: "constant",
+    }
+    for cause, reason in reasons.items():
+        if count := np.count_nonzero(causes == cause):
+            which = "the sample" if len(causes) == 1 else f"{count} of {len(causes)} samples"
+            warn(RuntimeWarning(f"{options.name}: the result is NaN for {which}: {reason}"))
+
+
+def warn_beyond_royston(options: Options, tested_sizes: Integers) -> None:
+    largest = tested_sizes.max(initial=0)
+    if largest > MAX_ROYSTON:
+        message = (
+            f"{options.name}: Royston's formula was fitted up to n = {MAX_ROYSTON} and may be wrong at "
+            f"n = {largest}; the default method is valid at any n"
+        )
+        warn(AccuracyWarning(message, options.name))

@@ -1,0 +1,41 @@
+"""The options of a test of normality, checked."""
+
+from typing import Any, NamedTuple, SupportsIndex
+
+from .._core.arguments import Seed, censoring, generator, integer, option
+from .._core.codes import MAX_SCORES, METHOD
+
+_CENSORED_RESAMPLES = 9999
+
+
+class Options(NamedTuple):
+    test: str  # "wilk" or "francia"
+    method: str
+    average_ties: bool
+    below: int
+    above: int
+    resamples: int  # 0 if the p-value is not simulated
+    rng: Seed
+
+    @property
+    def name(self) -> str:
+        return f"shapiro_{self.test}"
+
+
+def checked_options(
+    test: str, method: str, ties: str, censored: Any, n_resamples: SupportsIndex | None, rng: Seed
+) -> Options:
+    option("method", method, METHOD)
+    average_ties = option("ties", ties, ("ignore", "average")) == "average"
+    below, above = censoring(censored, MAX_SCORES)
+    resamples = _CENSORED_RESAMPLES if below or above else 0
+    if n_resamples is not None:
+        resamples = integer("n_resamples", n_resamples, 1)
+    if method == "royston" and resamples:
+        raise ValueError(
+            f'method="royston" takes its p-value from a formula for whole samples, but '
+            f"{'censored' if below or above else 'n_resamples'} needs a simulated one; leave method out"
+        )
+    return Options(
+        test, method, average_ties, below, above, resamples, None if rng is None else generator(rng)
+    )

@@ -1,0 +1,37 @@
+"""Each slice along the axis is a sample."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .._core.arguments import Floats
+from .._data.values import Values
+from .axes import Layout
+from .batches import Block, Samples, numbered, rows_per_batch
+
+
+class Slices(Samples):
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.count, self.longest = layout, layout.slices, layout.length
+
+    def batches(self) -> Block:
+        return numbered(self._rows())
+
+    def _rows(self) -> Iterator[Values]:
+        for matrix in self.layout.matrices():
+            step = rows_per_batch(self.count, self.longest)
+            for first in range(0, len(matrix.data), step):
+                yield matrix.part(slice(first, first + step))
+
+    def by_sample(self, results: NDArray[Any]) -> Any:
+        outer = self.layout.outer
+        if len(outer) > 1:
+            return results.reshape(self.layout.extents(outer)).copy()
+        return results if outer else results[0]
+
+    def by_value(self, fill: Callable[[Block, Floats], None]) -> Floats:
+        result, rows = self.layout.allocate()
+        if result.size:
+            fill(self.batches(), rows)
+        return result
