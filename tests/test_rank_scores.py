@@ -177,3 +177,38 @@ def test_numpy_work_arrays_stay_within_the_input(shape, axis):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak - result.nbytes < 1.1 * x.nbytes
+
+
+def assert_bits_of_the_sort(x, kind, ties, **options):
+    """Rows of distinct, shuffled values among them send every row through the sort."""
+    untied = np.ma.array(np.random.default_rng(0).permutation(x.shape[1]).astype(x.dtype))
+    sorted_anyway = ns.rank_scores(np.ma.vstack([untied, x]), kind, ties, axis=1, **options)[1:]
+    assert np.asarray(ns.rank_scores(x, kind, ties, axis=1, **options)).tobytes() == sorted_anyway.data.tobytes()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("ties", [rule for rule in TIES if rule != "random"])
+@pytest.mark.parametrize("policy", ["omit", "propagate"])
+def test_few_or_ordered_values_get_the_bits_of_the_sort(kind, ties, policy):
+    rng = np.random.default_rng(5)
+    few = rng.choice([0.0, -0.0, 1.5, -2, np.inf, 5e-324, np.nan, -np.nan], (6, 999))
+    few[1], few[2], few[3, :998] = np.nan, rng.poisson(30, 999), 7
+    extremes = rng.choice([-(2**63), 2**63 - 1, 0, 2**32], (3, 200))
+    masked = np.ma.array(extremes, mask=rng.random(extremes.shape) < [[0], [0.3], [1]])
+    gaps = np.where(rng.random((4, 300)) < 0.01, np.nan, np.arange(300) // [[1], [1], [2], [300]])
+    for x in (few, np.sort(few), extremes, np.sort(extremes), masked, gaps):
+        assert_bits_of_the_sort(x, kind, ties, nan_policy=policy)
+
+
+@pytest.mark.parametrize("distinct", [1, 64, 65, 257, 5000, 16_384, 16_385])
+@pytest.mark.parametrize("step", [1, 0.1, 2**32, 2**45])
+def test_both_sides_of_each_growth_of_the_hash_table(distinct, step):
+    x = np.random.default_rng(distinct).permutation(np.arange(70_000) % distinct) * step
+    np.testing.assert_array_equal(ns.rank_scores(x, "rank"), stats.rankdata(x))
+
+
+def test_batches_with_and_without_a_shortcut_in_one_call():
+    x = np.random.default_rng(6).normal(size=(1000, 400))
+    x[200:700] = x[200:700].round()
+    x[900:].sort()
+    np.testing.assert_array_equal(ns.rank_scores(x, "rank", axis=1), stats.rankdata(x, axis=1))

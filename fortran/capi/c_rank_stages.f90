@@ -2,15 +2,55 @@
 !> the transformer's map. They trust their caller and expose a private format, so they are built into
 !> the Python package only: neither the installed libraries nor normscores.h have them.
 module normscores_c_rank_stages
-   use, intrinsic :: iso_c_binding, only: c_int, c_int8_t, c_int64_t, c_double
+   use, intrinsic :: iso_c_binding, only: c_int, c_int8_t, c_int32_t, c_int64_t, c_double
+   use normscores_groups, only: number_groups, gather_groups
    use normscores_interpolation, only: map_through
    use normscores_ordering, only: pack_words, settle_order
+   use normscores_shortcuts, only: try_batch
    use normscores_ties, only: score_in_place
    implicit none (type, external)
    private
-   public :: c_pack, c_settle, c_score, c_map_through
+   public :: c_number_groups, c_gather_groups, c_shortcut, c_pack, c_settle, c_score, c_map_through
 
 contains
+
+   integer(c_int) function c_number_groups(n, labels, mask_size, masked, codes, sizes, groups) result(status) &
+      bind(c, name="normscores_stage_number_groups")
+      integer(c_int64_t), value, intent(in) :: n, mask_size
+      integer(c_int64_t), intent(in) :: labels(n)
+      integer(c_int8_t), intent(in) :: masked(mask_size)
+      integer(c_int32_t), intent(out) :: codes(n), sizes(n)
+      integer(c_int64_t), intent(out) :: groups
+
+      if (mask_size > 0) then
+         call number_groups(n, labels, codes, sizes, groups, status, masked)
+      else
+         call number_groups(n, labels, codes, sizes, groups, status)
+      end if
+   end function c_number_groups
+
+   subroutine c_gather_groups(n, codes, count, starts, positions) bind(c, name="normscores_stage_gather_groups")
+      integer(c_int64_t), value, intent(in) :: n, count
+      integer(c_int32_t), intent(in) :: codes(n)
+      integer(c_int64_t), intent(inout) :: starts(count)
+      integer(c_int64_t), intent(out) :: positions(n)
+
+      call gather_groups(codes, starts, positions)
+   end subroutine c_gather_groups
+
+   integer(c_int) function c_shortcut(samples, n, values, is_real, mask_size, masked, kind, ties, scores, scored) &
+      result(status) bind(c, name="normscores_stage_shortcut")
+      integer(c_int64_t), value, intent(in) :: samples, n, mask_size
+      integer(c_int64_t), intent(in) :: values(n, samples)
+      integer(c_int), value, intent(in) :: is_real, kind, ties
+      integer(c_int8_t), intent(in) :: masked(n, mask_size/n)
+      real(c_double), intent(inout) :: scores(n, samples)
+      integer(c_int), intent(out) :: scored
+      logical :: all_scored
+
+      call try_batch(n, samples, values, is_real /= 0, masked, kind, ties, scores, all_scored, status)
+      scored = merge(1, 0, all_scored)
+   end function c_shortcut
 
    subroutine c_pack(samples, n, values, is_real, mask_size, masked, words, dropped) &
       bind(c, name="normscores_stage_pack")

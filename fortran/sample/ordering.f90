@@ -5,11 +5,12 @@
 !> among values that share their leading bits. settle_order finishes those by their other bits.
 module normscores_ordering
    use, intrinsic :: iso_c_binding, only: c_int8_t
+   use, intrinsic :: iso_fortran_env, only: int32
    use normscores_kinds, only: ik
    use normscores_word_sort, only: sort_words
    implicit none (type, external)
    private
-   public :: pack_words, settle_order
+   public :: pack_words, settle_order, sort_order, order_as_given, count_present
 
    integer(ik), parameter :: magnitude_bits = huge(0_ik)
    integer(ik), parameter :: infinity_bits = shiftl(2047_ik, 52)
@@ -123,4 +124,53 @@ contains
          first = last + 1
       end do
    end subroutine settle_order
+
+   !> settle_order's result in one call, by the library's own sort.
+   pure subroutine sort_order(n, values, is_real, order)
+      integer(ik), intent(in) :: n, values(n)
+      logical, intent(in) :: is_real
+      integer(ik), intent(out) :: order(n)
+      integer :: dropped
+
+      call pack_words(n, values, is_real, order, dropped)
+      call sort_words(n, order)
+      call settle_order(n, values, is_real, order, dropped)
+   end subroutine sort_order
+
+   !> The same order, without its zeros, of a sample whose values ascend. For any other it soon gives up.
+   pure subroutine order_as_given(n, values, is_real, order, found, ascends, masked)
+      integer(ik), intent(in) :: n, values(n)
+      logical, intent(in) :: is_real
+      integer(int32), intent(out) :: order(n)
+      integer(ik), intent(out) :: found  !! how many values are not missing
+      logical, intent(out) :: ascends
+      integer(c_int8_t), optional, intent(in) :: masked(n)
+      integer(ik) :: key, last_key, k
+
+      ascends = .false.
+      found = 0
+      last_key = 0
+      do k = 1, n
+         if (is_missing(k, values, is_real, masked)) cycle
+         key = key_of(values(k), is_real)
+         if (key < last_key .and. found > 0) return
+         found = found + 1
+         order(found) = int(merge(k, -k, key > last_key), int32)
+         last_key = key
+      end do
+      if (found > 0) order(1) = abs(order(1))
+      ascends = .true.
+   end subroutine order_as_given
+
+   pure integer(ik) function count_present(n, values, is_real, masked) result(found)
+      integer(ik), intent(in) :: n, values(n)
+      logical, intent(in) :: is_real
+      integer(c_int8_t), optional, intent(in) :: masked(n)
+      integer(ik) :: k
+
+      found = 0
+      do k = 1, n
+         found = found + merge(0, 1, is_missing(k, values, is_real, masked))
+      end do
+   end function count_present
 end module normscores_ordering

@@ -3,11 +3,11 @@ module normscores_ranking
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_size_mismatch, fault_no_memory, fault_bad_option
    use normscores_limits, only: size_fault, max_scores
-   use normscores_ordering, only: pack_words, settle_order
+   use normscores_ordering, only: sort_order
    use normscores_score_table, only: scores_rank, scores_savage
    use normscores_scores, only: scores_normal
-   use normscores_ties, only: scorer, reserve_scorer, score_sample, ties_average, ties_midrank
-   use normscores_word_sort, only: sort_words
+   use normscores_shortcuts, only: shortcut, reserve_shortcut, try_sample
+   use normscores_ties, only: score_sample, ties_average, ties_midrank
    implicit none (type, external)
    private
    public :: rank_scores
@@ -21,8 +21,6 @@ contains
       integer, optional, intent(in) :: kind      !! by default scores_normal
       integer, optional, intent(in) :: ties      !! by default ties_average
       integer(ik), optional, intent(in) :: seed  !! for ties_random; by default 0
-      type(scorer) :: work
-      integer(ik), allocatable :: order(:)
       integer(ik) :: n, chosen_seed
       integer :: chosen_kind, chosen_ties
 
@@ -39,23 +37,24 @@ contains
       if (chosen_ties < ties_average .or. chosen_ties > ties_midrank) status = fault_bad_option
       if (size(scores, kind=ik) /= n) status = fault_size_mismatch
       if (status /= fault_none .or. n == 0) return
-
-      call find_order(x, order, status)
-      if (status == fault_none) call reserve_scorer(work, chosen_kind, chosen_ties, chosen_seed, n, status)
-      if (status == fault_none) call score_sample(work, order, scores)
+      call score_values(x, chosen_kind, chosen_ties, chosen_seed, scores, status)
    end subroutine rank_scores
 
-   pure subroutine find_order(x, order, status)
+   pure subroutine score_values(x, kind, ties, seed, scores, status)
       real(wp), intent(in) :: x(:)
-      integer(ik), allocatable, intent(out) :: order(:)
+      integer, intent(in) :: kind, ties
+      integer(ik), intent(in) :: seed
+      real(wp), contiguous, intent(inout) :: scores(:)
       integer, intent(out) :: status
-      integer(ik), allocatable :: bits(:)
+      type(shortcut) :: work
+      integer(ik), allocatable :: bits(:), order(:)
       integer(ik) :: n, k
-      integer :: dropped
+      logical :: scored
 
       n = size(x, kind=ik)
-      allocate (order(n), stat=status)
-      if (status == fault_none) allocate (bits(n), stat=status)
+      allocate (bits(n), stat=status)
+      if (status == fault_none) allocate (order(n), stat=status)
+      if (status == fault_none) call reserve_shortcut(work, kind, ties, seed, n, status)
       if (status /= fault_none) then
          status = fault_no_memory
          return
@@ -63,8 +62,10 @@ contains
       do k = 1, n
          bits(k) = transfer(x(k), 0_ik)
       end do
-      call pack_words(n, bits, .true., order, dropped)
-      call sort_words(n, order)
-      call settle_order(n, bits, .true., order, dropped)
-   end subroutine find_order
+      call try_sample(work, n, bits, .true., scores, scored)
+      if (scored) return
+      call sort_order(n, bits, .true., order)
+      deallocate (bits, stat=status)  ! before the scores' table takes up memory
+      call score_sample(work%scorer, order, scores)
+   end subroutine score_values
 end module normscores_ranking

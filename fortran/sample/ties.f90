@@ -9,17 +9,16 @@ module normscores_ties
    use normscores_size_order, only: link_by_size
    implicit none (type, external)
    private
-   public :: reserve_scorer, score_sample, score_in_place
+   public :: reserve_scorer, score_sample, score_in_place, score_order, score_counts
 
    integer, parameter, public :: ties_average = 0, ties_min = 1, ties_max = 2, ties_ordinal = 3, ties_random = 4, &
                                  ties_midrank = 5
 
    !> What lasts from one sample to the next.
    type, public :: scorer
-      private
       integer :: ties
       type(score_table) :: table
-      type(generator) :: random
+      type(generator), private :: random
       integer(int32), allocatable :: order(:)
    end type scorer
 
@@ -126,22 +125,46 @@ contains
       real(wp) :: shared
       integer(ik) :: rank
 
-      select case (self%ties)
-      case (ties_random)
+      if (self%ties == ties_random) then
          call shuffle(self%random, self%order(first:last))
          call scatter_scores(self%table, first, last, self%order, scores)
          return
-      case (ties_min)
-         shared = score_at(self%table, first)
-      case (ties_max)
-         shared = score_at(self%table, last)
-      case (ties_midrank)
-         call midrank_score(self%table, first, last, shared)
-      case default
-         shared = mean_score(self%table, first, last)
-      end select
+      end if
+      call shared_score(self%table, self%ties, first, last, shared)
       do rank = first, last
          scores(abs(self%order(rank))) = shared
       end do
    end subroutine score_group
+
+   !> Scores distinct values from how often each occurs, under any rule that gives tied values one score.
+   pure subroutine score_counts(table, ties, counts, scores)
+      type(score_table), intent(inout) :: table  !! filled for the sum of the counts
+      integer, intent(in) :: ties
+      integer(ik), intent(in) :: counts(:)  !! positive, and in the values' ascending order
+      real(wp), intent(out) :: scores(:)
+      integer(ik) :: below, k
+
+      below = 0
+      do k = 1, size(counts, kind=ik)
+         call shared_score(table, ties, below + 1, below + counts(k), scores(k))
+         below = below + counts(k)
+      end do
+   end subroutine score_counts
+
+   pure subroutine shared_score(table, ties, first, last, score)
+      type(score_table), intent(inout) :: table
+      integer, intent(in) :: ties
+      integer(ik), intent(in) :: first, last
+      real(wp), intent(out) :: score
+
+      if (first == last .or. ties == ties_min) then
+         score = score_at(table, first)
+      else if (ties == ties_max) then
+         score = score_at(table, last)
+      else if (ties == ties_midrank) then
+         call midrank_score(table, first, last, score)
+      else
+         score = mean_score(table, first, last)
+      end if
+   end subroutine shared_score
 end module normscores_ties

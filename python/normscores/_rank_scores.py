@@ -1,5 +1,6 @@
 """Scores for observed data."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,10 @@ from ._core import _f_sample
 from ._core.arguments import Floats, Integers, Seed, flag, generator, option
 from ._core.codes import MAX_SCORES, SCORES, TIES
 from ._core.faults import check
+from ._data.keys import Keys, keys_of
 from ._data.restore import restore
 from ._data.values import Values
 from ._samples import Axis, Block, cut
-
-_NO_MASK = np.empty(0, np.int8)
 
 
 def rank_scores(
@@ -67,44 +67,43 @@ def rank_scores(
     samples = cut(x, axis, nan_policy, by_order=True)
     if samples.longest > MAX_SCORES:
         raise ValueError(f"a sample of x may have at most {MAX_SCORES:,} values, not {samples.longest:,}")
-    seed = 0
-    if ties == "random":
-        seed = int(generator(rng).integers(2**63))
-    elif rng is not None:
-        generator(rng)  # unused, but a bad one is still an error
-
-    def fill(block: Block, rows: Floats) -> None:
-        # Until it is scored, each row of the result holds its sample's order.
-        orders = rows.view(np.int64)
-        for where, batch in block:
-            _find_orders(batch, orders[where])
-        del batch  # it may keep a copy of x alive
-        if nan_policy == "propagate":
-            orders[orders[:, -1] == 0] = 0
-        check("rank_scores", _f_sample.score(rows, kind, rule, seed))
-
+    source = generator(rng) if ties == "random" or rng is not None else None  # a bad one is always an error
+    fill = partial(_score, kind, rule, source if ties == "random" else None, nan_policy == "propagate")
     return restore(x, samples.by_value(fill), samples.layout.parts, same_type)
 
 
-def _find_orders(chunk: Values, orders: Integers) -> None:
-    values, is_real, mask = _sortable(chunk)
-    dropped = np.empty(len(values), np.intc)
-    _f_sample.pack(values, is_real, _NO_MASK if mask is None else mask.ravel().view(np.int8), orders, dropped)
+def _score(
+    kind: int, rule: int, rng: "np.random.Generator | None", propagate: bool, block: Block, rows: Floats
+) -> None:
+    # Rows that need a sort hold their order until the end, so that those of one size share a table of scores.
+    waiting: list[slice] = []
+    for where, batch in block:
+        keys = keys_of(_all_or_nothing(batch) if propagate else batch)
+        if rng is None and _took_shortcut(keys, kind, rule, rows[where]):
+            continue
+        _find_orders(keys, rows[where].view(np.int64))
+        start = waiting.pop().start if waiting and waiting[-1].stop == where.start else where.start
+        waiting.append(slice(start, where.stop))
+    del batch, keys  # they may keep a copy of x alive
+    for where in waiting:
+        seed = 0 if rng is None else int(rng.integers(2**63))
+        check("rank_scores", _f_sample.score(rows[where], kind, rule, seed))
+
+
+def _all_or_nothing(batch: Values) -> Values:
+    incomplete = batch.missing().any(axis=1, keepdims=True)
+    return batch._replace(mask=np.broadcast_to(incomplete, batch.data.shape))
+
+
+def _took_shortcut(keys: Keys, kind: int, rule: int, scores: Floats) -> bool:
+    """Samples that are in order, or have few distinct values, are scored without a sort."""
+    status, scored = _f_sample.shortcut(*keys, kind, rule, scores)
+    check("rank_scores", status)
+    return bool(scored)
+
+
+def _find_orders(keys: Keys, orders: Integers) -> None:
+    dropped = np.empty(len(orders), np.intc)
+    _f_sample.pack(*keys, orders, dropped)
     orders.sort(axis=1)
-    _f_sample.settle(values, is_real, orders, dropped)
-
-
-def _sortable(chunk: Values) -> tuple[Integers, bool, Any]:
-    """int64 values in the chunk's order, or the bits of float64 ones; which of the two; and the mask."""
-    data, mask, _ = chunk
-    kind, size = data.dtype.kind, data.dtype.itemsize
-    if kind == "O" or size > 8:
-        mask = chunk.missing()
-        codes = np.zeros(data.shape, np.int64)
-        codes[~mask] = np.unique(data[~mask], return_inverse=True)[1]
-        return codes, False, mask
-    if kind == "f":
-        return np.require(data, np.float64, ["C", "A"]).view(np.int64), True, mask
-    if kind == "u" and size == 8:
-        return np.bitwise_xor(data, np.uint64(2**63), order="C").view(np.int64), False, mask
-    return np.require(data, np.int64, ["C", "A"]), False, chunk.missing() if kind in "mM" else mask
+    _f_sample.settle(keys.words, keys.is_real, orders, dropped)

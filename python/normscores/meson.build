@@ -13,6 +13,7 @@ py.install_sources(
   '_data/floats.py',
   '_data/from_narwhals.py',
   '_data/from_pandas.py',
+  '_data/keys.py',
   '_data/libraries.py',
   '_data/objects.py',
   '_data/ranks.py',

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Bytes = NDArray[np.int8]
 Codes = NDArray[np.intc]
 Seed: TypeAlias = "np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | int | None"
 
