@@ -68,7 +68,7 @@ def censored() -> None:
         samples, options = min(10**5, 2 * 10**9 // n), {"censored": (below, above), "axis": 1}
         windows = (np.sort(x)[:, below : n - above] for x in batches(n, samples))
         statistics = np.hstack([ns.shapiro_wilk(x, n_resamples=1, **options).statistic for x in windows])
-        test = checked_options("wilk", "exact", "ignore", (below, above), 99_999, SEED)
+        test = checked_options("wilk", "exact", "ignore", (below, above), 99_999, SEED, None)
         pvalues = simulated_pvalues(test, statistics, np.full(samples, n - below - above))
         rates = (f"{np.mean(pvalues <= level) / level:.2f}" for level in levels)
         row(f"{n:,}", f"({below}, {above})", f"{samples:,}", *rates)

@@ -139,6 +139,61 @@ def observed_data() -> None:
         row(name, duration(ours), f"{ours / floor:.2f}", *(f"{time / ours:.1f}x" for time in theirs))
 
 
+def few_or_ordered() -> None:
+    heading("10^6 values", "Time", "Speed-up on bottleneck", "Time at 10^7, over ten times that")
+    for name, draw in [
+        ("30 distinct", lambda n: np.round(3 * rng.normal(size=n))),
+        ("Poisson counts, as integers", lambda n: rng.poisson(5, n)),
+        ("1000 distinct", lambda n: rng.integers(0, 1000, n) / 10),
+        ("Already sorted", lambda n: np.sort(rng.normal(size=n))),
+    ]:
+        x, larger = draw(10**6), draw(10**7)
+        ours, theirs, longer = best(
+            partial(ns.rank_scores, x), partial(bottleneck.rankdata, x), partial(ns.rank_scores, larger)
+        )
+        row(name, duration(ours), f"{theirs / ours:.1f}x", f"{longer / ours / 10:.1f}")
+
+
+def polars_recipe(frame: polars.DataFrame) -> np.ndarray:
+    x = polars.col("x")
+    return special.ndtri(frame.select(((x.rank() - 3 / 8) / (x.count() + 1 / 4)).over("key")).to_series())
+
+
+def scipy_by_group(x: np.ndarray, labels: np.ndarray) -> object:
+    order = labels.argsort(kind="stable")
+    return [stats.shapiro(one) for one in np.split(x[order], np.flatnonzero(np.diff(labels[order])) + 1)]
+
+
+def grouped() -> None:
+    """Shuffled groups in a polars frame. At 10^7 they keep their size, unless there are only two."""
+
+    def frame_of(n: int, groups: int, text: bool) -> polars.DataFrame:
+        key = polars.Series(rng.integers(0, groups, n))
+        return polars.DataFrame({"x": rng.normal(size=n), "key": "site " + key.cast(str) if text else key})
+
+    def call(function: Callable[..., object], frame: polars.DataFrame) -> Callable[[], object]:
+        return partial(function, frame["x"], groups=frame["key"])
+
+    heading("10^6 values", "Time", "Peer", "Speed-up", "Time at 10^7, over ten times that")
+    for function, groups, text in [
+        (ns.rank_scores, 20_000, False),
+        (ns.rank_scores, 20_000, True),
+        (ns.rank_scores, 2, False),
+        (ns.rank_scores, 100_000, False),
+        (ns.shapiro_wilk, 20_000, False),
+    ]:
+        frame, larger = (
+            frame_of(10**6, groups, text),
+            frame_of(10**7, 2 if groups == 2 else 10 * groups, text),
+        )
+        name, peer = "polars' rank and `ndtri`", partial(polars_recipe, frame)
+        if function is ns.shapiro_wilk:
+            name, peer = "SciPy on each", partial(scipy_by_group, *(column.to_numpy() for column in frame))
+        ours, theirs, longer = best(call(function, frame), peer, call(function, larger))
+        work = f"`{function.__name__}`, {groups:,} groups{', text labels' * text}"
+        row(work, duration(ours), name, f"{theirs / ours:.1f}x", f"{longer / ours / 10:.1f}")
+
+
 def normality() -> None:
     """Nothing is kept between calls, so each is at a new n."""
     heading("`shapiro_wilk` of", "Time", "Peer", "Our time over the peer's")
@@ -228,6 +283,16 @@ def transform_and_plot() -> None:
 
 
 if __name__ == "__main__":
-    for table in (moments, linear, observed_data, normality, simulated_tests, from_c, transform_and_plot):
+    for table in (
+        moments,
+        linear,
+        observed_data,
+        few_or_ordered,
+        grouped,
+        normality,
+        simulated_tests,
+        from_c,
+        transform_and_plot,
+    ):
         if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             table()

@@ -20,7 +20,7 @@ PLACES = 15
 
 
 def fit_span(least: int, most: int) -> np.ndarray:
-    """A row for each of the lowest ranks and each degree in the score; a column for each degree in the size."""
+    """A series in the size for each of the lowest ranks, and then for each degree in the score."""
     ends = np.log(np.log([least, most]))
     spread = np.interp(chebyshev.chebpts2(SIZES_IN_A_SPAN), [-1, 1], ends)
     sizes = np.unique(np.exp(np.exp(spread)).round().astype(np.int64))

@@ -183,7 +183,9 @@ def assert_bits_of_the_sort(x, kind, ties, **options):
     """Rows of distinct, shuffled values among them send every row through the sort."""
     untied = np.ma.array(np.random.default_rng(0).permutation(x.shape[1]).astype(x.dtype))
     sorted_anyway = ns.rank_scores(np.ma.vstack([untied, x]), kind, ties, axis=1, **options)[1:]
-    assert np.asarray(ns.rank_scores(x, kind, ties, axis=1, **options)).tobytes() == sorted_anyway.data.tobytes()
+    assert (
+        np.asarray(ns.rank_scores(x, kind, ties, axis=1, **options)).tobytes() == sorted_anyway.data.tobytes()
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)

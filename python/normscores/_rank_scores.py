@@ -24,6 +24,7 @@ def rank_scores(
     nan_policy: str = "omit",
     rng: Seed = None,
     same_type: bool = False,
+    groups: Any = None,
 ) -> Any:
     """Replace each value by the score of its rank.
 
@@ -47,6 +48,10 @@ def rank_scores(
         The source of randomness for ``ties="random"``, as for `numpy.random.default_rng`.
     same_type : bool
         Also give back polars, Arrow and xarray objects, with their names, coordinates and nulls.
+    groups : array_like or data frame, optional
+        A label for each position along one `axis`: numbers, text, times, booleans or categories, or a
+        column of them for each of several keys. Each group of each slice is then a sample. A value
+        whose label is missing scores NaN.
 
     Returns
     -------
@@ -60,11 +65,13 @@ def rank_scores(
     array([ 0.        ,         nan, -0.84628438,  0.84628438])
     >>> ns.rank_scores([2, 0, 2, 2, 0], "savage")
     array([1.45 , 0.325, 1.45 , 1.45 , 0.325])
+    >>> ns.rank_scores([5, 1, 7, 4, 6], "rank", groups=["a", "b", "a", "b", "a"])
+    array([1., 1., 3., 2., 2.])
     """
     kind = SCORES[option("scores", scores, SCORES)]
     rule = TIES[option("ties", ties, TIES)]
     same_type = flag("same_type", same_type)
-    samples = cut(x, axis, nan_policy, by_order=True)
+    samples = cut(x, axis, groups, nan_policy, by_order=True)
     if samples.longest > MAX_SCORES:
         raise ValueError(f"a sample of x may have at most {MAX_SCORES:,} values, not {samples.longest:,}")
     source = generator(rng) if ties == "random" or rng is not None else None  # a bad one is always an error

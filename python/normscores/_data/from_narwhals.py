@@ -8,8 +8,8 @@ import numpy as np
 
 from .from_pandas import simplify as simplify_pandas
 from .libraries import belongs
-from .objects import read_objects
-from .values import DATES, DURATIONS, TIMES_OF_DAY, ZONED_DATES, Coded, Values, refusal
+from .objects import objects
+from .values import DATES, DURATIONS, TIMES_OF_DAY, ZONED_DATES, Coded, Values
 
 _WIDER_THAN_NUMPY = (nw.Int128, nw.UInt128, nw.Decimal)
 
@@ -27,7 +27,7 @@ def simplify(column: Any, name: str) -> Any:
         codes = column.to_physical().fill_null(0).to_numpy()
         return Coded(list(column.dtype.categories), codes, series.is_null().to_numpy(), ordered=True)
     if dtype in (nw.String, nw.Categorical):
-        raise refusal(name, "text")
+        return _coded_text(series.cast(nw.String))
     if dtype == nw.Boolean or (dtype.is_numeric() and dtype not in _WIDER_THAN_NUMPY):
         # With a null in it, a column would reach NumPy as floats or objects.
         filled = series if mask is None else series.fill_null(False if dtype == nw.Boolean else 0)
@@ -42,7 +42,16 @@ def simplify(column: Any, name: str) -> Any:
     items = series.to_list()
     if dtype.is_nested():
         return items
-    return read_objects(np.fromiter(items, object, len(items)), mask, name)
+    return np.ma.MaskedArray(objects(items), np.ma.nomask if mask is None else mask)
+
+
+def _coded_text(series: Any) -> Coded:
+    distinct, mask = series.drop_nulls().unique().to_list(), series.is_null().to_numpy()
+    if not distinct:
+        return Coded([], np.zeros(len(series), np.int64), mask, ordered=False)
+    filled = series.fill_null(distinct[0]) if mask.any() else series
+    codes = filled.replace_strict(distinct, list(range(len(distinct))), return_dtype=nw.Int64)
+    return Coded(distinct, codes.to_numpy(), mask, ordered=False)
 
 
 def _plain_arrow(column: Any, name: str) -> Any:
@@ -63,6 +72,8 @@ def _plain_arrow(column: Any, name: str) -> Any:
         return (
             _ordered(column, decoded, name) if kind.ordered and len(column) else _plain_arrow(decoded, name)
         )
+    if pa.types.is_string_view(kind):
+        return column.cast(pa.large_string())
     if pa.types.is_time(kind):
         return column.cast(pa.time64("ns"))
     if pa.types.is_date64(kind):

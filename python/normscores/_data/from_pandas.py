@@ -16,7 +16,7 @@ def is_extension(x: Any) -> bool:
 def simplify(x: Any) -> Any:
     """`Values`, a `Coded` column, or a plainer container of the same entries."""
     array = sys.modules["pandas"].array(x, copy=False)
-    if belongs(array.dtype, "pandas", "ArrowDtype"):
+    if getattr(array.dtype, "storage", None) == "pyarrow":
         return array.__arrow_array__()
     mask = np.asarray(array.isna())
     if belongs(array, "pandas", "Categorical"):

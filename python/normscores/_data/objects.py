@@ -29,7 +29,12 @@ _MICROSECOND = 10**12  # in attoseconds
 _EPOCH = datetime.datetime(1970, 1, 1)
 
 
-def _is_missing(item: Any) -> bool:
+def objects(items: list[Any]) -> NDArray[Any]:
+    """A vector of the items, even if they are sequences."""
+    return np.fromiter(items, object, len(items))
+
+
+def is_missing(item: Any) -> bool:
     pandas = sys.modules.get("pandas")
     if item is None or item is np.ma.masked or (pandas is not None and item is pandas.NA):
         return True
@@ -75,7 +80,7 @@ def _exact(item: Any, name: str) -> tuple[str, Any]:
 
 def read_objects(data: NDArray[Any], mask: Mask | None, name: str) -> Values:
     """Large integers, fractions and times of any unit all stay exact."""
-    missing = np.fromiter(map(_is_missing, data.flat), bool, data.size).reshape(data.shape)
+    missing = np.fromiter(map(is_missing, data.flat), bool, data.size).reshape(data.shape)
     if mask is not None:
         missing |= mask
     items, scales = data[~missing].tolist(), {NUMBERS}

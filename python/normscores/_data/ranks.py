@@ -10,16 +10,18 @@ from .reading import unwrap
 
 
 def _has_masked_entries(values: Any, name: str) -> bool:
-    """Other kinds of missing value are not integers, and are refused as such."""
+    """For a container that is unwrapped. Other missing values are not integers, and are refused as such."""
     if isinstance(values, list | tuple):
-        return any(_has_masked_entries(item, name) for item in values if type(item) is not int)
-    return hasattr(values, "__array__") and np.ma.is_masked(np.asanyarray(unwrap(values, name)))
+        return any(_has_masked_entries(unwrap(item, name), name) for item in values if type(item) is not int)
+    return hasattr(values, "__array__") and np.ma.is_masked(np.asanyarray(values))
 
 
 def integers(name: str, values: Any, least: int, most: int) -> NDArray[np.integer[Any]]:
     """`values` as an array of integers within their limits."""
-    if type(values) is not int and _has_masked_entries(values := unwrap(values, name), name):
-        raise ValueError(f"{name} has masked entries; drop or fill them first")
+    if type(values) is not int:
+        values = unwrap(values, name)
+        if _has_masked_entries(values, name):
+            raise ValueError(f"{name} has masked entries; drop or fill them first")
     # Without a dtype of its own, NumPy would turn True into 1 and large mixed integers into floats.
     array = np.asarray(
         values, dtype=None if hasattr(values, "__array__") or type(values) is range else object

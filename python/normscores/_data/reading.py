@@ -12,7 +12,7 @@ import numpy as np
 from . import from_pandas
 from .compare import stack
 from .libraries import belongs
-from .objects import read_objects
+from .objects import objects, read_objects
 from .values import EXACT_IN_FLOAT, Coded, Values, refusal, scale_of
 
 _ARRAY_PROTOCOLS = ("__array__", "__array_interface__", "__array_struct__")
@@ -55,12 +55,9 @@ def _through_arrow(x: Any, name: str) -> Any:
     return pyarrow.Table.from_struct_array(column) if pyarrow.types.is_struct(column.type) else column
 
 
-def columns_of(x: Any, *, by_order: bool) -> list[tuple[str, Values]] | None:
-    """The named columns of a data frame; None for anything that is best read whole."""
+def named_columns(x: Any) -> list[tuple[str, Any]] | None:
+    """The columns of a data frame, or None for anything else."""
     if belongs(x, "pandas", "DataFrame"):
-        dtypes = set(x.dtypes)
-        if len(dtypes) <= 1 and all(isinstance(d, np.dtype) and d.kind in "biufmM" for d in dtypes):
-            return None
         columns = x.items()
     elif belongs(x, "polars", "DataFrame"):
         columns = zip(x.columns, x.iter_columns(), strict=True)
@@ -68,7 +65,18 @@ def columns_of(x: Any, *, by_order: bool) -> list[tuple[str, Values]] | None:
         columns = zip(x.column_names, x.columns, strict=True)  # which may repeat a name, unlike narwhals
     else:
         return None
-    named = [(f"column {label!r}", column) for label, column in columns]
+    return [(f"column {label!r}", column) for label, column in columns]
+
+
+def columns_of(x: Any, *, by_order: bool) -> list[tuple[str, Values]] | None:
+    """Those columns, read; None for anything that is best read whole."""
+    if belongs(x, "pandas", "DataFrame"):
+        dtypes = set(x.dtypes)
+        if len(dtypes) <= 1 and all(isinstance(d, np.dtype) and d.kind in "biufmM" for d in dtypes):
+            return None
+    named = named_columns(x)
+    if named is None:
+        return None
     result = [(name, read(column, name, by_order=by_order)) for name, column in named]
     for name, values in result:
         if values.data.ndim != 1:
@@ -76,25 +84,30 @@ def columns_of(x: Any, *, by_order: bool) -> list[tuple[str, Values]] | None:
     return result
 
 
+def simplified(x: Any, name: str) -> Any:
+    """A column of pandas, polars or Arrow as `Values`, a `Coded` column or a plain container."""
+    if from_pandas.is_extension(x):
+        x = from_pandas.simplify(x)
+    if belongs(x, "polars", "Series") or belongs(x, "pyarrow", "Array", "ChunkedArray"):
+        from . import from_narwhals
+
+        return from_narwhals.simplify(x, name)
+    return x
+
+
 def read(x: Any, name: str = "x", *, by_order: bool = False) -> Values:
     """`x` as one array. With `by_order` an ordered categorical gives its order, and otherwise its labels."""
     if isinstance(x, np.ndarray):
         return _read_array(x, name)
+    x = simplified(unwrap(x, name), name)
     if isinstance(x, Values):
         return x
     if isinstance(x, Coded):
         return _read_categories(x, name, by_order)
-    x = unwrap(x, name)
     if (columns := columns_of(x, by_order=by_order)) is not None:
         return stack(columns, axis=1) if columns else Values(np.empty(x.shape))
     if belongs(x, "pandas", "DataFrame"):
         return _read_array(x.to_numpy(), name)
-    if from_pandas.is_extension(x):
-        return read(from_pandas.simplify(x), name, by_order=by_order)
-    if belongs(x, "polars", "Series") or belongs(x, "pyarrow", "Array", "ChunkedArray"):
-        from . import from_narwhals
-
-        return read(from_narwhals.simplify(x, name), name, by_order=by_order)
     if _is_array(type(x)) or hasattr(x, "__array_interface__"):
         return _read_array(np.asanyarray(x), name)
     return _read_nested(x, name, by_order)
@@ -175,4 +188,4 @@ def _read_nested(x: Any, name: str, by_order: bool) -> Values:
             return _read_array(data.reshape(shape), name)
     elif kinds <= {np.datetime64, np.timedelta64} and len({item.dtype for item in items}) == 1:
         return _read_array(np.array(items).reshape(shape), name)
-    return read_objects(np.fromiter(items, object, len(items)).reshape(shape), None, name)
+    return read_objects(objects(items).reshape(shape), None, name)

@@ -16,20 +16,30 @@ from .resampling import simulated_pvalues
 
 
 class ShapiroResult(tuple[Any, Any]):
-    """Unpacks as ``(statistic, pvalue)``; `n` is how many values of each sample were observed."""
+    """Unpacks as ``(statistic, pvalue)``.
+
+    Attributes
+    ----------
+    n : int or ndarray
+        How many values of each sample were observed.
+    groups : ndarray or None
+        The labels of the groups, sorted; tuples where there are several keys.
+    """
 
     n: Any
+    groups: Any
 
-    def __new__(cls, statistic: Any, pvalue: Any, n: Any) -> Self:
+    def __new__(cls, statistic: Any, pvalue: Any, n: Any, groups: Any = None) -> Self:
         self = super().__new__(cls, (statistic, pvalue))
-        self.n = n
+        self.n, self.groups = n, groups
         return self
 
     def __getnewargs__(self) -> tuple[Any, Any, Any]:
         return self.statistic, self.pvalue, self.n
 
     def __repr__(self) -> str:
-        return f"ShapiroResult(statistic={self.statistic}, pvalue={self.pvalue}, n={self.n})"
+        groups = "" if self.groups is None else f", groups={self.groups}"
+        return f"ShapiroResult(statistic={self.statistic}, pvalue={self.pvalue}, n={self.n}{groups})"
 
     @property
     def statistic(self) -> Any:
@@ -74,12 +84,13 @@ def shapiro_wilk(
     method: str = "exact",
     ties: str = "ignore",
     censored: tuple[SupportsIndex, SupportsIndex] = (0, 0),
+    groups: Any = None,
 ) -> ShapiroResult:
     """Shapiro and Wilk's test of normality, with exact weights and true p-values at any n to 10**9.
 
     Parameters
     ----------
-    x, axis, nan_policy
+    x, axis, nan_policy, groups
         As for `rank_scores`. A sample needs at least 3 values.
     n_resamples : int, optional
         Take p-values from this many simulated normal samples. By default they come from a fit of the
@@ -98,8 +109,9 @@ def shapiro_wilk(
     Returns
     -------
     statistic, pvalue : float or ndarray
-        A tuple that also has these attributes, and ``n``. A sample that is constant, too short, too
-        censored or holds an infinity gets NaN, with a RuntimeWarning.
+        A tuple that also has these attributes, ``n`` and ``groups``. Any groups take the place of the
+        axis, in the sorted order of their labels. A sample that is constant, too short, too censored or
+        holds an infinity gets NaN, with a RuntimeWarning.
 
     Examples
     --------
@@ -107,8 +119,8 @@ def shapiro_wilk(
     >>> print(f"W = {result.statistic:.3f}, p = {result.pvalue:.3f}, n = {result.n}")
     W = 0.808, p = 0.019, n = 10
     """
-    options = checked_options("wilk", method, ties, censored, n_resamples, rng)
-    return _run(options, cut(x, axis, nan_policy), nan_policy)
+    options = checked_options("wilk", method, ties, censored, n_resamples, rng, groups)
+    return _run(options, cut(x, axis, groups, nan_policy), nan_policy)
 
 
 def shapiro_francia(
@@ -121,6 +133,7 @@ def shapiro_francia(
     method: str = "exact",
     ties: str = "ignore",
     censored: tuple[SupportsIndex, SupportsIndex] = (0, 0),
+    groups: Any = None,
 ) -> ShapiroResult:
     """Shapiro and Francia's test of normality: the squared correlation with the exact normal scores.
 
@@ -132,8 +145,8 @@ def shapiro_francia(
     >>> print(pvalue < 0.001)
     True
     """
-    options = checked_options("francia", method, ties, censored, n_resamples, rng)
-    return _run(options, cut(x, axis, nan_policy), nan_policy)
+    options = checked_options("francia", method, ties, censored, n_resamples, rng, groups)
+    return _run(options, cut(x, axis, groups, nan_policy), nan_policy)
 
 
 def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
@@ -161,4 +174,4 @@ def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
         explain_nan(options, causes)
     if options.method == "royston":
         warn_beyond_royston(options, sizes[~np.isnan(statistics)])
-    return ShapiroResult(*map(samples.by_sample, (statistics, pvalues, sizes)))
+    return ShapiroResult(*map(samples.by_sample, (statistics, pvalues, sizes)), samples.labels())

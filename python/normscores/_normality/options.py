@@ -23,11 +23,21 @@ class Options(NamedTuple):
 
 
 def checked_options(
-    test: str, method: str, ties: str, censored: Any, n_resamples: SupportsIndex | None, rng: Seed
+    test: str,
+    method: str,
+    ties: str,
+    censored: Any,
+    n_resamples: SupportsIndex | None,
+    rng: Seed,
+    groups: Any,
 ) -> Options:
     option("method", method, METHOD)
     average_ties = option("ties", ties, ("ignore", "average")) == "average"
     below, above = censoring(censored, MAX_SCORES)
+    if groups is not None and (below or above):
+        raise ValueError(
+            "censored gives one pair of counts, but each group has its own; test them one by one"
+        )
     resamples = _CENSORED_RESAMPLES if below or above else 0
     if n_resamples is not None:
         resamples = integer("n_resamples", n_resamples, 1)

@@ -20,6 +20,7 @@ _FRAME_AXES = {"index": 0, "rows": 0, "columns": 1}
 class Layout(NamedTuple):
     """`x`, read, and the axes along which a slice lies."""
 
+    source: Any  # `x`, unwrapped
     shape: tuple[int, ...]
     axes: tuple[int, ...]  # ascending, so that the values of a slice keep their order of appearance
     outer: tuple[int, ...]  # the other axes
@@ -57,16 +58,16 @@ class Layout(NamedTuple):
 def lay_out(x: Any, axis: Axis, by_order: bool) -> Layout:
     source = unwrap(x)
     if columns := columns_of(source, by_order=by_order):
-        return _lay_out_columns(columns, *_split_axes(x, axis, 2))
+        return _lay_out_columns(source, columns, *_split_axes(x, axis, 2))
     values = read(source, by_order=by_order)
     if not values.data.ndim and (isinstance(x, np.generic) or not hasattr(x, "__array__")):
         # pandas' transform and agg try one element at a time, and rely on this error.
         raise TypeError(f"x must be an array or a column of values, not the single value {x!r:.60}")
-    return Layout(values.data.shape, *_split_axes(x, axis, values.data.ndim), [values], [values])
+    return Layout(source, values.data.shape, *_split_axes(x, axis, values.data.ndim), [values], [values])
 
 
 def _lay_out_columns(
-    columns: list[tuple[str, Values]], axes: tuple[int, ...], outer: tuple[int, ...]
+    source: Any, columns: list[tuple[str, Values]], axes: tuple[int, ...], outer: tuple[int, ...]
 ) -> Layout:
     """Columns are brought to one type only if a slice runs across them."""
     parts = [values for _, values in columns]
@@ -77,7 +78,7 @@ def _lay_out_columns(
         arrays = [part.reshaped((len(part.data), 1)) for part in parts]
     else:  # each value is a sample, so all that matters is whether it is there
         arrays = [Values(np.zeros(shape), np.column_stack([part.missing() for part in parts]))]
-    return Layout(shape, axes, outer, parts, arrays)
+    return Layout(source, shape, axes, outer, parts, arrays)
 
 
 def _split_axes(x: Any, axis: Axis, ndim: int) -> tuple[tuple[int, ...], tuple[int, ...]]:

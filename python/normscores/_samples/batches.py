@@ -43,4 +43,8 @@ class Samples(ABC):
 
     @abstractmethod
     def by_value(self, fill: Callable[[Block, Floats], None]) -> Floats:
-        """A result for each value, in the shape of `x`. `fill` writes a row for each of samples of one length."""
+        """A result for each value, in the shape of `x`. `fill` writes the rows of samples of one length."""
+
+    def labels(self) -> NDArray[Any] | None:
+        """Of the groups, in the order of `by_sample`."""
+        return None
