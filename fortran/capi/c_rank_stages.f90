@@ -3,14 +3,14 @@
 !> the Python package only: neither the installed libraries nor normscores.h have them.
 module normscores_c_rank_stages
    use, intrinsic :: iso_c_binding, only: c_int, c_int8_t, c_int32_t, c_int64_t, c_double
-   use normscores_groups, only: number_groups, gather_groups
+   use normscores_groups, only: number_groups, place_in_groups
    use normscores_interpolation, only: map_through
    use normscores_ordering, only: pack_words, settle_order
    use normscores_shortcuts, only: try_batch
    use normscores_ties, only: score_in_place
    implicit none (type, external)
    private
-   public :: c_number_groups, c_gather_groups, c_shortcut, c_pack, c_settle, c_score, c_map_through
+   public :: c_number_groups, c_place_in_groups, c_shortcut, c_pack, c_settle, c_score, c_map_through
 
 contains
 
@@ -29,14 +29,14 @@ contains
       end if
    end function c_number_groups
 
-   subroutine c_gather_groups(n, codes, count, starts, positions) bind(c, name="normscores_stage_gather_groups")
+   subroutine c_place_in_groups(n, codes, count, starts, places) bind(c, name="normscores_stage_place_in_groups")
       integer(c_int64_t), value, intent(in) :: n, count
       integer(c_int32_t), intent(in) :: codes(n)
-      integer(c_int64_t), intent(inout) :: starts(count)
-      integer(c_int64_t), intent(out) :: positions(n)
+      integer(c_int32_t), intent(inout) :: starts(count)
+      integer(c_int64_t), intent(out) :: places(n)
 
-      call gather_groups(codes, starts, positions)
-   end subroutine c_gather_groups
+      call place_in_groups(codes, starts, places)
+   end subroutine c_place_in_groups
 
    integer(c_int) function c_shortcut(samples, n, values, is_real, mask_size, masked, kind, ties, scores, scored) &
       result(status) bind(c, name="normscores_stage_shortcut")

@@ -5,12 +5,11 @@
 !> among values that share their leading bits. settle_order finishes those by their other bits.
 module normscores_ordering
    use, intrinsic :: iso_c_binding, only: c_int8_t
-   use, intrinsic :: iso_fortran_env, only: int32
-   use normscores_kinds, only: ik
+   use normscores_kinds, only: wp, ik
    use normscores_word_sort, only: sort_words
    implicit none (type, external)
    private
-   public :: pack_words, settle_order, sort_order, order_as_given, count_present
+   public :: pack_words, settle_order, sort_order, count_present, find_ascent, next_tie
 
    integer(ik), parameter :: magnitude_bits = huge(0_ik)
    integer(ik), parameter :: infinity_bits = shiftl(2047_ik, 52)
@@ -137,30 +136,66 @@ contains
       call settle_order(n, values, is_real, order, dropped)
    end subroutine sort_order
 
-   !> The same order, without its zeros, of a sample whose values ascend. For any other it soon gives up.
-   pure subroutine order_as_given(n, values, is_real, order, found, ascends, masked)
+   !> Whether a sample ascends, with nothing missing but at its ends. For any other it soon gives up.
+   pure subroutine find_ascent(n, values, is_real, ascends, first, last, untied, masked)
       integer(ik), intent(in) :: n, values(n)
       logical, intent(in) :: is_real
-      integer(int32), intent(out) :: order(n)
-      integer(ik), intent(out) :: found  !! how many values are not missing
       logical, intent(out) :: ascends
+      integer(ik), intent(out) :: first, last  !! of the values that are not missing
+      integer(ik), intent(out) :: untied  !! the position up to which they ascend strictly
       integer(c_int8_t), optional, intent(in) :: masked(n)
-      integer(ik) :: key, last_key, k
+      integer(ik) :: k
 
-      ascends = .false.
-      found = 0
-      last_key = 0
-      do k = 1, n
-         if (is_missing(k, values, is_real, masked)) cycle
-         key = key_of(values(k), is_real)
-         if (key < last_key .and. found > 0) return
-         found = found + 1
-         order(found) = int(merge(k, -k, key > last_key), int32)
-         last_key = key
+      do first = 1, n
+         if (.not. is_missing(first, values, is_real, masked)) exit
       end do
-      if (found > 0) order(1) = abs(order(1))
+      do last = n, first, -1
+         if (.not. is_missing(last, values, is_real, masked)) exit
+      end do
+      do k = first, last - 1
+         if (.not. is_below(values(k), values(k + 1), is_real)) exit
+      end do
+      untied = k
+      ascends = .false.
+      do k = untied, last - 1
+         if (.not. is_at_most(values(k), values(k + 1), is_real)) return
+      end do
       ascends = .true.
-   end subroutine order_as_given
+      if (present(masked)) ascends = all(masked(first:last) == 0)
+   end subroutine find_ascent
+
+   !> The next run of equal values among ascending ones. Without any, it is the last value alone.
+   pure subroutine next_tie(n, values, is_real, first, last)
+      integer(ik), intent(in) :: n, values(n)
+      logical, intent(in) :: is_real
+      integer(ik), intent(inout) :: first  !! on entry, where to start
+      integer(ik), intent(out) :: last
+      integer(ik) :: k
+
+      do k = first, n - 1
+         if (.not. is_below(values(k), values(k + 1), is_real)) exit
+      end do
+      first = k
+      do k = first, n - 1
+         if (is_below(values(first), values(k + 1), is_real)) exit
+      end do
+      last = k
+   end subroutine next_tie
+
+   !> A NaN is neither this nor the next.
+   pure logical function is_below(a, b, is_real)
+      integer(ik), intent(in) :: a, b
+      logical, intent(in) :: is_real
+
+      is_below = merge(transfer(a, 0.0_wp) < transfer(b, 0.0_wp), a < b, is_real)
+   end function is_below
+
+   pure logical function is_at_most(a, b, is_real)
+      integer(ik), intent(in) :: a, b
+      logical, intent(in) :: is_real
+
+      is_at_most = merge(transfer(a, 0.0_wp) <= transfer(b, 0.0_wp), a <= b, is_real)
+   end function is_at_most
 
    pure integer(ik) function count_present(n, values, is_real, masked) result(found)
       integer(ik), intent(in) :: n, values(n)

@@ -1,13 +1,14 @@
 !> Scores for observed data in one call: the job of NAG's G01DHF.
 module normscores_ranking
+   use, intrinsic :: iso_c_binding, only: c_int8_t
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_size_mismatch, fault_no_memory, fault_bad_option
    use normscores_limits, only: size_fault, max_scores
    use normscores_ordering, only: sort_order
    use normscores_score_table, only: scores_rank, scores_savage
    use normscores_scores, only: scores_normal
-   use normscores_shortcuts, only: shortcut, reserve_shortcut, try_sample
-   use normscores_ties, only: score_sample, ties_average, ties_midrank
+   use normscores_shortcuts, only: try_batch
+   use normscores_ties, only: scorer, reserve_scorer, score_sample, ties_average, ties_midrank
    implicit none (type, external)
    private
    public :: rank_scores
@@ -46,7 +47,8 @@ contains
       integer(ik), intent(in) :: seed
       real(wp), contiguous, intent(inout) :: scores(:)
       integer, intent(out) :: status
-      type(shortcut) :: work
+      type(scorer) :: work
+      integer(c_int8_t) :: no_masks(0, 0)
       integer(ik), allocatable :: bits(:), order(:)
       integer(ik) :: n, k
       logical :: scored
@@ -54,7 +56,7 @@ contains
       n = size(x, kind=ik)
       allocate (bits(n), stat=status)
       if (status == fault_none) allocate (order(n), stat=status)
-      if (status == fault_none) call reserve_shortcut(work, kind, ties, seed, n, status)
+      if (status == fault_none) call reserve_scorer(work, kind, ties, seed, n, status)
       if (status /= fault_none) then
          status = fault_no_memory
          return
@@ -62,10 +64,11 @@ contains
       do k = 1, n
          bits(k) = transfer(x(k), 0_ik)
       end do
-      call try_sample(work, n, bits, .true., scores, scored)
-      if (scored) return
+      ! Everything that the sort needs is at hand before the shortcut may spoil the scores.
+      call try_batch(n, 1_ik, bits, .true., no_masks, kind, ties, scores, scored, status)
+      if (scored .or. status /= fault_none) return
       call sort_order(n, bits, .true., order)
       deallocate (bits, stat=status)  ! before the scores' table takes up memory
-      call score_sample(work%scorer, order, scores)
+      call score_sample(work, order, scores)
    end subroutine score_values
 end module normscores_ranking

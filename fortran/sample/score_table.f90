@@ -3,10 +3,11 @@ module normscores_score_table
    use, intrinsic :: iso_fortran_env, only: int32
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_no_memory
+   use normscores_panels, only: mirror
    use normscores_scores, only: lower_scores
    implicit none (type, external)
    private
-   public :: reserve_table, fill_table, score_at, scatter_scores, mean_score, midrank_score
+   public :: reserve_table, fill_table, score_at, copy_scores, scatter_scores, mean_score, midrank_score
 
    !> The other four kinds are those of normscores_scores.
    integer, parameter, public :: scores_rank = 0, scores_savage = 5
@@ -94,6 +95,23 @@ contains
       end if
    end function score_at
 
+   pure subroutine copy_scores(table, first, last, scores)
+      type(score_table), intent(in) :: table
+      integer(ik), intent(in) :: first, last
+      real(wp), intent(out) :: scores(first:last)
+      integer(ik) :: stored, rank
+
+      stored = max(first - 1, min(last, table%stored))
+      scores(:stored) = table%values(first:stored)
+      if (table%kind == scores_rank) then
+         do rank = first, last
+            scores(rank) = real(rank, wp)
+         end do
+      else
+         call mirror(table%values(table%n + 1 - last:table%n - stored), scores(stored + 1:))
+      end if
+   end subroutine copy_scores
+
    !> Gives each of the ranks first..last its own score.
    pure subroutine scatter_scores(table, first, last, order, scores)
       type(score_table), intent(in) :: table
@@ -118,28 +136,29 @@ contains
          return
       end if
       ! Ranks that mirror each other are left out, so that they cancel exactly.
-      associate (n => table%n, values => table%values)
+      associate (n => table%n)
          if (table%kind == scores_savage) then
-            total = pairwise_sum(values(first:last))
+            total = pairwise_sum(table%values, first, last)
          else if (first + last <= n + 1) then
-            total = pairwise_sum(values(first:min(last, n - last)))
+            total = pairwise_sum(table%values, first, min(last, n - last))
          else
-            total = -pairwise_sum(values(n + 1 - last:min(n + 1 - first, first - 1)))
+            total = -pairwise_sum(table%values, n + 1 - last, min(n + 1 - first, first - 1))
          end if
       end associate
       mean_score = total/real(last - first + 1, wp)
    end function mean_score
 
-   pure recursive function pairwise_sum(values) result(total)
-      real(wp), intent(in) :: values(:)
+   pure recursive function pairwise_sum(values, first, last) result(total)
+      integer(ik), value, intent(in) :: first, last
+      real(wp), intent(in) :: values(last)
       real(wp) :: total
       integer(ik) :: half
 
-      half = size(values, kind=ik)/2
+      half = (last - first + 1)/2
       if (half <= 8) then
-         total = sum(values)
+         total = sum(values(first:last))
       else
-         total = pairwise_sum(values(:half)) + pairwise_sum(values(half + 1:))
+         total = pairwise_sum(values, first, first + half - 1) + pairwise_sum(values, first + half, last)
       end if
    end function pairwise_sum
 

@@ -9,16 +9,17 @@ module normscores_ties
    use normscores_size_order, only: link_by_size
    implicit none (type, external)
    private
-   public :: reserve_scorer, score_sample, score_in_place, score_order, score_counts
+   public :: reserve_scorer, score_sample, score_in_place, score_counts, shared_score
 
    integer, parameter, public :: ties_average = 0, ties_min = 1, ties_max = 2, ties_ordinal = 3, ties_random = 4, &
                                  ties_midrank = 5
 
    !> What lasts from one sample to the next.
    type, public :: scorer
+      private
       integer :: ties
       type(score_table) :: table
-      type(generator), private :: random
+      type(generator) :: random
       integer(int32), allocatable :: order(:)
    end type scorer
 

@@ -86,7 +86,7 @@ def _score(
     waiting: list[slice] = []
     for where, batch in block:
         keys = keys_of(_all_or_nothing(batch) if propagate else batch)
-        if rng is None and _took_shortcut(keys, kind, rule, rows[where]):
+        if _took_shortcut(keys, kind, rule, rows[where]):
             continue
         _find_orders(keys, rows[where].view(np.int64))
         start = waiting.pop().start if waiting and waiting[-1].stop == where.start else where.start

@@ -1,5 +1,6 @@
 """Columns of polars and Arrow, through narwhals. This module is imported only when one arrives."""
 
+import itertools
 import sys
 from typing import Any
 
@@ -7,6 +8,7 @@ import narwhals.stable.v2 as nw
 import numpy as np
 
 from .from_pandas import simplify as simplify_pandas
+from .keys import number_distinct
 from .libraries import belongs
 from .objects import objects
 from .values import DATES, DURATIONS, TIMES_OF_DAY, ZONED_DATES, Coded, Values
@@ -27,7 +29,7 @@ def simplify(column: Any, name: str) -> Any:
         codes = column.to_physical().fill_null(0).to_numpy()
         return Coded(list(column.dtype.categories), codes, series.is_null().to_numpy(), ordered=True)
     if dtype in (nw.String, nw.Categorical):
-        return _coded_text(series.cast(nw.String))
+        return _arrow_text(column) if belongs(column, "pyarrow", "ChunkedArray") else _polars_text(column)
     if dtype == nw.Boolean or (dtype.is_numeric() and dtype not in _WIDER_THAN_NUMPY):
         # With a null in it, a column would reach NumPy as floats or objects.
         filled = series if mask is None else series.fill_null(False if dtype == nw.Boolean else 0)
@@ -45,13 +47,23 @@ def simplify(column: Any, name: str) -> Any:
     return np.ma.MaskedArray(objects(items), np.ma.nomask if mask is None else mask)
 
 
-def _coded_text(series: Any) -> Coded:
-    distinct, mask = series.drop_nulls().unique().to_list(), series.is_null().to_numpy()
-    if not distinct:
-        return Coded([], np.zeros(len(series), np.int64), mask, ordered=False)
-    filled = series.fill_null(distinct[0]) if mask.any() else series
-    codes = filled.replace_strict(distinct, list(range(len(distinct))), return_dtype=nw.Int64)
-    return Coded(distinct, codes.to_numpy(), mask, ordered=False)
+def _arrow_text(column: Any) -> Coded:
+    coded = column.dictionary_encode().combine_chunks()
+    mask = coded.is_null().to_numpy(zero_copy_only=False)
+    return Coded(coded.dictionary.to_pylist(), coded.indices.fill_null(0).to_numpy(), mask, ordered=False)
+
+
+def _polars_text(column: Any) -> Coded:
+    """Numbering the hashes, and then checking them, is several times as quick as polars' own encodings."""
+    text, mask = column.cast(str), column.is_null().to_numpy()
+    for seed in itertools.count():
+        codes, sizes = number_distinct(Values(text.hash(seed).to_numpy(), mask))
+        members = np.zeros(1 + len(sizes), np.int64)
+        members[codes] = np.arange(len(codes))
+        labels = text.gather(members) if len(text) else text
+        if labels.gather(codes).eq_missing(text).all():
+            break
+    return Coded(labels.to_list(), codes, mask, ordered=False)
 
 
 def _plain_arrow(column: Any, name: str) -> Any:

@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._core.arguments import Bytes, Integers
+from .._core import _f_sample
+from .._core.arguments import Bytes, Codes, Integers
+from .._core.faults import check
 from .values import Mask, Values
 
 _NO_MASK = np.empty(0, np.int8)
@@ -23,15 +25,29 @@ def keys_of(values: Values) -> Keys:
         mask = values.missing()
         codes = np.zeros(data.shape, np.int64)
         codes[~mask] = np.unique(data[~mask], return_inverse=True)[1]
-        return Keys(codes, False, flat_mask(mask))
+        return Keys(codes, False, _flat_mask(mask))
     if kind == "f":
-        return Keys(np.require(data, np.float64, ["C", "A"]).view(np.int64), True, flat_mask(mask))
+        return Keys(np.require(data, np.float64, ["C", "A"]).view(np.int64), True, _flat_mask(mask))
     if kind == "u" and size == 8:
-        return Keys(np.bitwise_xor(data, np.uint64(2**63), order="C").view(np.int64), False, flat_mask(mask))
+        return Keys(np.bitwise_xor(data, np.uint64(2**63), order="C").view(np.int64), False, _flat_mask(mask))
     if kind in "mM":
         mask = values.missing()
-    return Keys(np.require(data, np.int64, ["C", "A"]), False, flat_mask(mask))
+    return Keys(np.require(data, np.int64, ["C", "A"]), False, _flat_mask(mask))
 
 
-def flat_mask(mask: Mask | None) -> Bytes:
+def _flat_mask(mask: Mask | None) -> Bytes:
     return _NO_MASK if mask is None else mask.ravel().view(np.int8)
+
+
+def number_distinct(labels: Values) -> tuple[Codes, Codes]:
+    """Each label's number, from 1, or 0 if it is missing; and how many labels have each number, if any."""
+    keys = keys_of(labels)
+    if keys.is_real:  # the hash goes by bits, which differ between the two zeros
+        keys = Keys((keys.words.view(np.float64) + 0.0).view(np.int64), False, _flat_mask(labels.missing()))
+    codes, sizes = np.empty(len(keys.words), np.intc), np.empty(len(keys.words), np.intc)
+    status, count = _f_sample.number_groups(keys.words, keys.mask, codes, sizes) if len(codes) else (0, 0)
+    check("groups", status)
+    if count < 0:  # the labels defeated the hash, which their places in order do not need
+        codes[:] = np.unique(keys.words, return_inverse=True)[1]
+        return number_distinct(Values(codes, labels.missing()))
+    return codes, sizes[:count]

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,30 +16,43 @@ from .batches import Block, Samples, numbered, rows_per_batch
 from .grouping import group_by, sorted_labels
 
 
+class _Run(NamedTuple):
+    """The groups of one size, which lie side by side in a slice that is gathered."""
+
+    start: int
+    groups: int
+    size: int
+
+    @property
+    def columns(self) -> slice:
+        return slice(self.start, self.start + self.groups * self.size)
+
+
 class Groups(Samples):
     """The samples come by size, within a size by slice, and within a slice by group."""
 
     def __init__(self, layout: Layout, keys: list[Labels]) -> None:
         self.layout, self._keys, self._grouping = layout, keys, group_by(keys)
-        sizes, positions = self._grouping
+        sizes, places = self._grouping
         self.count, self.longest = layout.slices * len(sizes), int(sizes.max(initial=0))
-        self._matrices = [_joined(list(same)) for _, same in itertools.groupby(layout.matrices(), _dtype_of)]
+        of_one_type = itertools.groupby(layout.matrices(), lambda matrix: matrix.data.dtype)
+        self._matrices = [_gathered(list(matrices), places) for _, matrices in of_one_type]
 
-        # For each size, the positions of its groups as the rows of a matrix.
         distinct, counts = np.unique(sizes, return_counts=True)
-        pieces = np.split(positions, (distinct * counts).cumsum())
-        self._of_one_size = [piece.reshape(-1, size) for piece, size in zip(pieces, distinct, strict=False)]
+        starts = (distinct * counts).cumsum() - distinct * counts
+        self._runs = list(map(_Run, starts.tolist(), counts.tolist(), distinct.tolist()))
 
     def batches(self) -> Block:
-        return numbered(itertools.chain.from_iterable(map(self._rows, self._of_one_size)))
+        return numbered(itertools.chain.from_iterable(map(self._rows, self._runs)))
 
-    def _rows(self, positions: Integers) -> Iterator[Values]:
-        groups, size = positions.shape
-        step = rows_per_batch(1, size)
-        slices = max(step // groups, 1)
+    def _rows(self, run: _Run) -> Iterator[Values]:
+        groups = rows_per_batch(1, run.size)
+        slices = max(groups // run.groups, 1)
         for matrix in self._matrices:
-            for first, group in itertools.product(range(0, len(matrix.data), slices), range(0, groups, step)):
-                yield _gathered(matrix.part(slice(first, first + slices)), positions[group : group + step])
+            for first in range(0, len(matrix.data), slices):
+                some = matrix.part(np.s_[first : first + slices, run.columns])
+                for start in range(0, run.groups * run.size, groups * run.size):
+                    yield some.part(np.s_[:, start : start + groups * run.size]).reshaped((-1, run.size))
 
     @cached_property
     def _sorted(self) -> tuple[Integers, NDArray[Any]]:
@@ -52,7 +65,7 @@ class Groups(Samples):
         layout = self.layout
         by_slice = np.empty((layout.slices, len(self._grouping.sizes)), results.dtype)
         done = 0
-        for groups in map(len, self._of_one_size):
+        for _, groups, _ in self._runs:
             found = results[layout.slices * done : layout.slices * (done + groups)]
             by_slice[:, done : done + groups] = found.reshape(layout.slices, groups)
             done += groups
@@ -61,28 +74,31 @@ class Groups(Samples):
 
     def by_value(self, fill: Callable[[Block, Floats], None]) -> Floats:
         result, rows = self.layout.allocate()
-        if len(self._grouping.positions) < self.layout.length:
-            result.fill(np.nan)
-        for positions in self._of_one_size if result.size else ():
-            found = np.empty((len(rows) * len(positions), positions.shape[1]))
-            fill(numbered(self._rows(positions)), found)
-            rows[:, positions.ravel()] = found.reshape(len(rows), -1)
+        if not result.size:
+            return result
+        gathered = np.empty(rows.shape)
+        gathered[:, self._grouping.sizes.sum() :] = np.nan
+        for run in self._runs:
+            found = np.ascontiguousarray(gathered[:, run.columns])  # of a single slice, a view
+            fill(numbered(self._rows(run)), found.reshape(-1, run.size))
+            gathered[:, run.columns] = found
+        gathered.take(self._grouping.places, axis=1, out=rows, mode="clip")  # "raise" would use a buffer
         return result
 
 
-def _dtype_of(matrix: Values) -> Any:
-    return matrix.data.dtype
-
-
-def _joined(matrices: list[Values]) -> Values:
-    """One contiguous matrix, since `take` would copy any other for every batch."""
-    if len(matrices) == 1:
-        return matrices[0].rearranged(lambda array: np.require(array, requirements=["C", "A"]))
-    data = np.concatenate([matrix.data for matrix in matrices])
+def _gathered(matrices: list[Values], places: Integers) -> Values:
+    """Matrices of one dtype as one, with each group's values side by side."""
+    data = _placed([matrix.data for matrix in matrices], places)
     if all(matrix.mask is None for matrix in matrices):
         return Values(data)
-    return Values(data, np.concatenate([matrix.missing() for matrix in matrices]))
+    return Values(data, _placed([matrix.missing() for matrix in matrices], places))
 
 
-def _gathered(slices: Values, positions: Integers) -> Values:
-    return slices.rearranged(lambda array: array.take(positions, axis=1).reshape(-1, positions.shape[1]))
+def _placed(arrays: list[NDArray[Any]], places: Integers) -> NDArray[Any]:
+    result = np.empty((sum(map(len, arrays)), len(places)), arrays[0].dtype)
+    if len(result) > len(places):
+        result[:, places] = np.concatenate(arrays)
+    else:  # NumPy scatters a vector several times as fast
+        for row, values in zip(result, itertools.chain(*arrays), strict=True):
+            row[places] = values
+    return result
