@@ -24,9 +24,9 @@ layers = {
   'base': [[], [
     'kinds.f90',
     'faults.f90',
+    'horner.f90',
   ]],
   'published': [['base'], [
-    'published/horner.f90',
     'published/as66.f90',
     'published/as111.f90',
     'published/as128.f90',

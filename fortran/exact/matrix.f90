@@ -7,7 +7,7 @@
 module normscores_matrix
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_size_mismatch, fault_no_memory
-   use normscores_corner, only: corner_covariances, corner_size
+   use normscores_corner, only: corner_covariances, corner_entry, corner_size
    use normscores_expansion, only: expansion, start_expansion, next_run, deepest_needing, group, max_groups, max_run
    use normscores_limits, only: size_fault, max_matrix
    implicit none (type, external)
@@ -39,11 +39,9 @@ contains
       integer :: i, j
 
       do j = 1, min(n, corner_size)
-         do i = 1, min(j, n + 1 - j)
-            v(i, j) = corner(i, j)
-            v(j, i) = corner(i, j)
-            v(n + 1 - i, n + 1 - j) = corner(i, j)
-            v(n + 1 - j, n + 1 - i) = corner(i, j)
+         do i = 1, min(n, corner_size)
+            v(i, j) = corner_entry(corner, int(i, ik), int(j, ik), int(n, ik))
+            v(n + 1 - i, n + 1 - j) = v(i, j)
          end do
       end do
    end subroutine fill_corners

@@ -33,7 +33,7 @@ contains
       allocate (next(count), source=sizes, stat=status)
       if (status == fault_none) call link_by_size(next, heads, status)
       if (status == fault_none) allocate (weights(ubound(heads, 1, ik)), stat=status)
-      if (status == fault_none) allocate (shared(merge(size(weights, kind=ik), 0_ik, options%average_ties)), stat=status)
+      if (status == fault_none) allocate (shared(merge(size(weights), 0, options%average_ties)), stat=status)
       if (status /= fault_none) then
          status = fault_no_memory
          return

@@ -2,6 +2,7 @@
 !> 1993), which SciPy and R use. Coefficients run from the constant term up.
 module normscores_royston
    use normscores_kinds, only: wp, ik
+   use normscores_horner, only: horner
    implicit none (type, external)
    private
    public :: correct_blom_weights, wilk_deviates, francia_deviates
@@ -9,16 +10,6 @@ module normscores_royston
    integer(ik), parameter, public :: max_royston = 5000  !! the largest size that he fitted
 
 contains
-
-   pure real(wp) function polynomial(c, x)
-      real(wp), intent(in) :: c(:), x
-      integer :: k
-
-      polynomial = 0.0_wp
-      do k = size(c), 1, -1
-         polynomial = polynomial*x + c(k)
-      end do
-   end function polynomial
 
    !> Turns Blom's scores, scaled to length 1, into the weights of W.
    pure subroutine correct_blom_weights(a)
@@ -31,7 +22,7 @@ contains
       n = size(a, kind=ik)
       if (n == 3) return
       u = 1.0_wp/sqrt(real(n, wp))
-      top = [polynomial(largest, u), polynomial(second, u)] - a(:2)
+      top = [horner(largest, u), horner(second, u)] - a(:2)
       corrected = merge(2, 1, n > 5)
       a = a*sqrt((1.0_wp - 2.0_wp*sum(top(:corrected)**2))/(1.0_wp - 2.0_wp*sum(a(:corrected)**2)))
       do k = 1, corrected
@@ -49,15 +40,15 @@ contains
 
       u = real(n, wp)
       if (n <= 11) then
-         mean = polynomial([0.5440_wp, -0.39978_wp, 0.025054_wp, -0.0006714_wp], u)
-         log_sigma = polynomial([1.3822_wp, -0.77857_wp, 0.062767_wp, -0.0020322_wp], u)
+         mean = horner([0.5440_wp, -0.39978_wp, 0.025054_wp, -0.0006714_wp], u)
+         log_sigma = horner([1.3822_wp, -0.77857_wp, 0.062767_wp, -0.0020322_wp], u)
          !GCC$ novector
          do k = 1, size(y, kind=ik)
             y(k) = -log(0.459_wp*u - 2.273_wp - y(k))
          end do
       else
-         mean = polynomial([-1.5861_wp, -0.31082_wp, -0.083751_wp, 0.0038915_wp], log(u))
-         log_sigma = polynomial([-0.4803_wp, -0.082676_wp, 0.0030302_wp], log(u))
+         mean = horner([-1.5861_wp, -0.31082_wp, -0.083751_wp, 0.0038915_wp], log(u))
+         log_sigma = horner([-0.4803_wp, -0.082676_wp, 0.0030302_wp], log(u))
       end if
       y = (y - mean)/exp(log_sigma)
    end subroutine wilk_deviates

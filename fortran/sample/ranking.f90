@@ -69,6 +69,6 @@ contains
       if (scored .or. status /= fault_none) return
       call sort_order(n, bits, .true., order)
       deallocate (bits, stat=status)  ! before the scores' table takes up memory
-      call score_sample(work, order, scores)
+      if (status == fault_none) call score_sample(work, order, scores)
    end subroutine score_values
 end module normscores_ranking

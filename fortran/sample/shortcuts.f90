@@ -156,21 +156,26 @@ contains
       integer(c_int8_t), optional, intent(in) :: masked(length)
       integer(ik), parameter :: block = 256
       integer(int32) :: codes(block)
-      integer(ik) :: done, some, k
+      integer(ik) :: trial, done, some, k
 
       call clear_tally(found)
+      trial = max(32_ik, length/64)
       complete = .true.
-      do done = 0, length - 1, block
-         some = min(block, length - done)
+      done = 0
+      do while (done < length)
+         some = min(block, trial, length - done)
          if (present(masked)) then
             call add_to_tally(found, some, values(done + 1:), codes, complete, masked(done + 1:))
          else
             call add_to_tally(found, some, values(done + 1:), codes, complete)
          end if
-         if (.not. complete) return
-         do k = 1, some
+         do k = 1, merge(some, 0_ik, complete)
             scores(done + k) = transfer(int(codes(k), ik), 0.0_wp)
          end do
+         done = done + some
+         ! Values that hardly repeat at first are unlikely to be few.
+         if (done >= trial .and. found%distinct > done - done/8) complete = .false.
+         if (.not. complete) return
       end do
    end subroutine write_codes
 

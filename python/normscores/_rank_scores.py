@@ -14,6 +14,8 @@ from ._data.restore import restore
 from ._data.values import Values
 from ._samples import Axis, Block, cut
 
+_LEAST_FOR_SHORTCUT = 256  # values: for fewer, the try costs about what it may save
+
 
 def rank_scores(
     x: Any,
@@ -104,6 +106,8 @@ def _all_or_nothing(batch: Values) -> Values:
 
 def _took_shortcut(keys: Keys, kind: int, rule: int, scores: Floats) -> bool:
     """Samples that are in order, or have few distinct values, are scored without a sort."""
+    if scores.size < _LEAST_FOR_SHORTCUT:
+        return False
     status, scored = _f_sample.shortcut(*keys, kind, rule, scores)
     check("rank_scores", status)
     return bool(scored)

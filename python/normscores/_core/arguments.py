@@ -14,6 +14,7 @@ Integers = NDArray[np.int64]
 Bytes = NDArray[np.int8]
 Codes = NDArray[np.intc]
 Seed: TypeAlias = "np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | int | None"
+_BOOLEANS = (bool, np.bool_)
 
 
 def show(value: int) -> str:
@@ -28,7 +29,7 @@ def integer(
 ) -> int:
     """`value` as an int within its limits; `advice` is the way out for a value above `most`."""
     try:
-        if isinstance(value, bool | np.bool_):
+        if isinstance(value, _BOOLEANS):
             raise TypeError
         result = operator.index(value)
     except TypeError:
@@ -75,7 +76,7 @@ def real(name: str, value: float, *, finite: bool = False) -> float:
 
 def flag(name: str, value: bool) -> bool:
     """`value`, if it is True or False."""
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, _BOOLEANS):
         raise TypeError(f"{name} must be True or False, not {value!r:.60}")
     return bool(value)
 

@@ -1,4 +1,4 @@
-"""The one simulation: sorted normal samples, drawn at few enough ranks that their cost hardly grows with n."""
+"""The one simulation: sorted normal samples, drawn at so few ranks that their cost hardly grows with n."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple

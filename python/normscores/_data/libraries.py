@@ -5,4 +5,4 @@ import sys
 
 def belongs(x: object, library: str, *classes: str) -> bool:
     module = sys.modules.get(library)
-    return module is not None and isinstance(x, tuple(getattr(module, name, ()) for name in classes))
+    return module is not None and isinstance(x, tuple([getattr(module, name, ()) for name in classes]))

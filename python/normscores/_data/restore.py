@@ -23,6 +23,8 @@ def name_of(x: Any) -> str | None:
 
 def restore(x: Any, result: Floats, parts: Sequence[Values], same_type: bool) -> Any:
     """pandas objects and masked arrays always come back; the others only with `same_type`."""
+    if type(x) is np.ndarray:
+        return result
     if belongs(x, "pandas", "DataFrame"):
         return sys.modules["pandas"].DataFrame(result, index=x.index, columns=x.columns, copy=False)
     if belongs(x, "pandas", "Series"):

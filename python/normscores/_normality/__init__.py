@@ -174,4 +174,5 @@ def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
         explain_nan(options, causes)
     if options.method == "royston":
         warn_beyond_royston(options, sizes[~np.isnan(statistics)])
-    return ShapiroResult(*map(samples.by_sample, (statistics, pvalues, sizes)), samples.labels())
+    statistic, pvalue, n = map(samples.by_sample, (statistics, pvalues, sizes))
+    return ShapiroResult(statistic, pvalue, n, samples.labels())

@@ -1,4 +1,4 @@
-"""Cuts observed data into samples, and hands them out in batches: the one path of the scores and the tests."""
+"""Cuts observed data into batches of samples: the one path of the scores and the tests."""
 
 from typing import Any
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple, SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
@@ -17,58 +17,55 @@ Axis = SupportsIndex | str | tuple[SupportsIndex | str, ...] | None
 _FRAME_AXES = {"index": 0, "rows": 0, "columns": 1}
 
 
-class Layout(NamedTuple):
+class Layout:
     """`x`, read, and the axes along which a slice lies."""
 
-    source: Any  # `x`, unwrapped
-    shape: tuple[int, ...]
-    axes: tuple[int, ...]  # ascending, so that the values of a slice keep their order of appearance
-    outer: tuple[int, ...]  # the other axes
-    parts: list[Values]  # the columns of a data frame, or else all of `x`
-    arrays: list[Values]  # each of one dtype, with whole slices in it
-
-    def extents(self, axes: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple([self.shape[k] for k in axes])
-
-    @property
-    def length(self) -> int:
-        """Of a slice, missing entries included."""
-        return math.prod(self.extents(self.axes))
-
-    @property
-    def slices(self) -> int:
-        return math.prod(self.extents(self.outer))
+    def __init__(
+        self,
+        source: Any,
+        shape: tuple[int, ...],
+        axes: tuple[int, ...],
+        parts: list[Values],
+        arrays: list[Values],
+    ) -> None:
+        self.source, self.shape = source, shape  # of `x`; the former is unwrapped
+        self.parts = parts  # the columns of a data frame, or else all of `x`
+        self.axes = axes  # ascending, so that the values of a slice keep their order of appearance
+        self._arrays = arrays  # each of one dtype, with whole slices in it
+        outer = [k for k in range(len(shape)) if k not in axes]
+        self._order = (*outer, *axes)
+        self.outer_shape = tuple([shape[k] for k in outer])
+        self.slices = math.prod(self.outer_shape)
+        self.length = math.prod([shape[k] for k in axes])  # of a slice, missing entries included
 
     def matrices(self) -> Iterator[Values]:
         """The arrays with a row for each slice. One that cannot be viewed so is copied."""
-        order, length = self.outer + self.axes, self.length
-        for values in self.arrays if 0 not in self.shape else ():
-            yield values.rearranged(lambda array: array.transpose(order).reshape(-1, length))
+        for values in self._arrays if self.slices and self.length else ():
+            yield values.rearranged(lambda array: array.transpose(self._order).reshape(-1, self.length))
 
     def allocate(self) -> tuple[Floats, Floats]:
         """An array of the shape of `x` in which each slice is contiguous, and its slices as rows."""
         strides, stride = [0] * len(self.shape), 8
-        for k in reversed(self.outer + self.axes):
+        for k in reversed(self._order):
             strides[k] = stride
             stride *= self.shape[k]
         result = np.ndarray(self.shape, np.float64, strides=strides) if stride else np.empty(self.shape)
-        return result, result.transpose(self.outer + self.axes).reshape(self.slices, self.length)
+        return result, result.transpose(self._order).reshape(self.slices, self.length)
 
 
 def lay_out(x: Any, axis: Axis, by_order: bool) -> Layout:
     source = unwrap(x)
-    if columns := columns_of(source, by_order=by_order):
-        return _lay_out_columns(source, columns, *_split_axes(x, axis, 2))
+    columns = None if isinstance(source, np.ndarray) else columns_of(source, by_order=by_order)
+    if columns:
+        return _lay_out_columns(source, columns, _axes(x, axis, 2))
     values = read(source, by_order=by_order)
     if not values.data.ndim and (isinstance(x, np.generic) or not hasattr(x, "__array__")):
         # pandas' transform and agg try one element at a time, and rely on this error.
         raise TypeError(f"x must be an array or a column of values, not the single value {x!r:.60}")
-    return Layout(source, values.data.shape, *_split_axes(x, axis, values.data.ndim), [values], [values])
+    return Layout(source, values.data.shape, _axes(x, axis, values.data.ndim), [values], [values])
 
 
-def _lay_out_columns(
-    source: Any, columns: list[tuple[str, Values]], axes: tuple[int, ...], outer: tuple[int, ...]
-) -> Layout:
+def _lay_out_columns(source: Any, columns: list[tuple[str, Values]], axes: tuple[int, ...]) -> Layout:
     """Columns are brought to one type only if a slice runs across them."""
     parts = [values for _, values in columns]
     shape = len(parts[0].data), len(parts)
@@ -78,17 +75,18 @@ def _lay_out_columns(
         arrays = [part.reshaped((len(part.data), 1)) for part in parts]
     else:  # each value is a sample, so all that matters is whether it is there
         arrays = [Values(np.zeros(shape), np.column_stack([part.missing() for part in parts]))]
-    return Layout(source, shape, axes, outer, parts, arrays)
+    return Layout(source, shape, axes, parts, arrays)
 
 
-def _split_axes(x: Any, axis: Axis, ndim: int) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """Those that `axis` names, and the others."""
+def _axes(x: Any, axis: Axis, ndim: int) -> tuple[int, ...]:
     if axis is None:
-        return tuple(range(ndim)), ()
+        return tuple(range(ndim))
+    if type(axis) is int and 0 <= axis < ndim:
+        return (axis,)
     named = [_axis_index(x, one, ndim) for one in (axis if isinstance(axis, tuple) else (axis,))]
     if len(set(named)) < len(named):
         raise ValueError(f"axis must not name an axis twice, as {axis} does")
-    return tuple(sorted(named)) if ndim else (), tuple([k for k in range(ndim) if k not in named])
+    return tuple(sorted(named)) if ndim else ()
 
 
 def _axis_index(x: Any, axis: SupportsIndex | str, ndim: int) -> int:

@@ -13,7 +13,7 @@ from .axes import Layout
 Block = Iterable[tuple[slice, Values]]
 """Samples a few at a time, as the rows of a matrix, each such batch with the numbers of its samples."""
 
-_BATCH_VALUES = 2**16  # a batch and its work arrays stay in the cache
+_BATCH_VALUES = 2**18  # a batch and its work arrays stay in the cache
 _GATHERED_ROWS = 16  # enough columns of a C-ordered matrix to use whole cache lines
 
 

@@ -69,7 +69,7 @@ class Groups(Samples):
             found = results[layout.slices * done : layout.slices * (done + groups)]
             by_slice[:, done : done + groups] = found.reshape(layout.slices, groups)
             done += groups
-        by_label = by_slice[:, self._sorted[0]].reshape(*layout.extents(layout.outer), done)
+        by_label = by_slice[:, self._sorted[0]].reshape(*layout.outer_shape, done)
         return np.moveaxis(by_label, -1, layout.axes[0]).copy()
 
     def by_value(self, fill: Callable[[Block, Floats], None]) -> Floats:

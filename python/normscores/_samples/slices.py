@@ -25,9 +25,9 @@ class Slices(Samples):
                 yield matrix.part(slice(first, first + step))
 
     def by_sample(self, results: NDArray[Any]) -> Any:
-        outer = self.layout.outer
+        outer = self.layout.outer_shape
         if len(outer) > 1:
-            return results.reshape(self.layout.extents(outer)).copy()
+            return results.reshape(outer).copy()
         return results if outer else results[0]
 
     def by_value(self, fill: Callable[[Block, Floats], None]) -> Floats:
