@@ -121,7 +121,7 @@ def plot() -> None:
     figure = Figure(figsize=(8, 4.8), layout="constrained")
     ax = figure.subplots()
     sizes = np.unique(np.geomspace(2, 10**6, 60).astype(int))
-    for method in ("van_der_waerden", "tukey", "blom", "nscor2", "nscor1"):
+    for method in ("van_der_waerden", "tukey", "hazen", "blom", "nscor2", "nscor1"):
         worst = [np.abs(ns.normal_scores(n, method) - ns.normal_scores(n)).max() for n in sizes]
         ax.loglog(sizes, worst, label=method)
     exact = errors("moments", "mean", ns.normal_scores, 10**6)

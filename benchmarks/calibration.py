@@ -4,12 +4,13 @@ from timing import heading, row  # isort: skip
 
 import itertools
 import sys
+import warnings
 from collections.abc import Iterator
+from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
-from scipy import special
 
 import normscores as ns
 from normscores._core import _f_normality, codes
@@ -68,60 +69,47 @@ def censored() -> None:
         samples, options = min(10**5, 2 * 10**9 // n), {"censored": (below, above), "axis": 1}
         windows = (np.sort(x)[:, below : n - above] for x in batches(n, samples))
         statistics = np.hstack([ns.shapiro_wilk(x, n_resamples=1, **options).statistic for x in windows])
-        test = checked_options("wilk", "exact", "ignore", (below, above), 99_999, SEED, None)
+        test = checked_options("wilk", "exact", "ignore", (below, above), 99_999, SEED, None, None)
         pvalues = simulated_pvalues(test, statistics, np.full(samples, n - below - above))
         rates = (f"{np.mean(pvalues <= level) / level:.2f}" for level in levels)
         row(f"{n:,}", f"({below}, {above})", f"{samples:,}", *rates)
 
 
 def rounding() -> None:
-    """Rejections by W at 5%. The alternatives have variance 1 before they are rounded."""
-    heading(
-        "n",
-        "Step",
-        "Normal, ties ignored",
-        "Normal",
-        "Gamma(10)",
-        "The same, not rounded",
-        "t(5)",
-        "The same, not rounded",
-    )
+    """Rejections by W at 5%. Each law has variance 1 before it is rounded, at a random offset."""
+    heading("Sample", "n", "Step", "Not rounded", "Ties ignored", '`ties="average"`', "`resolution`")
     rng = np.random.default_rng(SEED)
-    for n, step in [(20, 0.5), (100, 0.1), (100, 0.5), (100, 1), (1000, 0.5), (10**5, 0.5), (10**5, 1)]:
-        shape = (min(50_000, 10**8 // n), n)
-        offsets = rng.random((shape[0], 1))
+    laws = {
+        "Normal": rng.standard_normal,
+        "Gamma(10)": partial(rng.gamma, 10, 10**-0.5),
+        "t(5)": lambda shape: rng.standard_t(5, shape) * 0.6**0.5,
+        "Uniform": lambda shape: rng.random(shape) * 12**0.5,
+    }
+    normal = [(20, 0.5), (100, 0.1), (100, 0.5), (100, 1), (10**5, 0.5), (10**5, 2), (10**6, 1)]
+    others = [("Gamma(10)", 100, 0.5), ("Gamma(10)", 100, 1), ("t(5)", 100, 0.5), ("Uniform", 100, 0.7)]
+    for law, n, step in [("Normal", *case) for case in normal] + others:
+        x = laws[law]((min(50_000, 2 * 10**8 // n), n))
+        x.sort()
+        rounded = np.round(x / step + rng.random((len(x), 1)))
+        cases = [(x, {}), (rounded, {}), (rounded, {"ties": "average"}), (rounded, {"resolution": 1})]
+        rates = [
+            np.mean(ns.shapiro_wilk(given, axis=1, **options).pvalue <= 0.05) for given, options in cases
+        ]
+        row(law, f"{n:,}", f"{step:g}", *(f"{100 * rate:.1f}%" for rate in rates))
 
-        def rate(
-            x: np.ndarray, ties: str = "average", step: float = step, offsets: np.ndarray = offsets
-        ) -> str:
-            x = np.round(x / step + offsets) if step else x
-            return f"{100 * np.mean(ns.shapiro_wilk(x, axis=1, ties=ties).pvalue <= 0.05):.1f}%"
 
-        x = rng.standard_normal(shape)
-        cells = [rate(x, "ignore"), rate(x)]
-        for x in (rng.gamma(10, 10**-0.5, shape), rng.standard_t(5, shape) * 0.6**0.5):
-            cells += [rate(x), rate(x, step=0)]
-        row(f"{n:,}", f"{step:g}", *cells)
-
-
-def coarse_rounding() -> None:
-    """Rejections at 5%, with ties averaged, of 1000 normal samples drawn as their bins' counts."""
-    steps, rng = (0.25, 0.5, 1, 2), np.random.default_rng(SEED)
-    heading("n", *(f"Step {step:g}" for step in steps))
-    for power in range(3, 9):
-        n = 10**power
-        totals, cells = np.r_[0, ns.shapiro_weights(n).cumsum()], []
-        for step in steps:
-            found = []
-            for offset in rng.random(1000):
-                counts = rng.multinomial(n, np.diff(special.ndtr((np.arange(-40, 41) - offset) * step)))
-                x, counts = np.flatnonzero(counts), counts[counts > 0]
-                x, a = x - x @ counts / n, np.diff(totals[np.r_[0, counts.cumsum()]]) / counts
-                found.append((x - a * (x * a @ counts) / (a * a @ counts)) ** 2 @ counts / (x * x @ counts))
-            cells.append(
-                f"{100 * np.mean(_f_normality.pvalues(codes.TEST['wilk'], 0, n, found) <= 0.05):.0f}%"
-            )
-        row(f"10^{power}", *cells)
+def undone_rounding() -> None:
+    """The most that either test rejects at 5% with `resolution`, and at which step."""
+    heading("n", "Samples", "Rejected", "Step")
+    rng = np.random.default_rng(SEED)
+    for n in (3, 4, 5, 7, 10, 20, 100, 1000, 10**4, 10**5, 10**6, 10**7, 10**8):
+        samples, found = max(3, min(200_000, 10**8 // n)), []
+        x = np.sort(rng.standard_normal((samples, n)))
+        for step in (0.01, 0.1, 0.25, 0.5, 1, 1.5, 2)[: 7 if n <= 10**5 else 5]:
+            rounded = np.round(x / step + rng.random((samples, 1)))
+            tests = [test for name, test in TESTS.items() if n >= 5 or name == "W"]
+            found += [(np.mean(test(rounded, axis=1, resolution=1).pvalue <= 0.05), step) for test in tests]
+        row(f"{n:,}", f"{samples:,}", f"{100 * max(found)[0]:.1f}%", f"{max(found)[1]:g}")
 
 
 def bands() -> None:
@@ -148,6 +136,7 @@ def bands() -> None:
 
 
 if __name__ == "__main__":
-    for table in (levels, censored, rounding, coarse_rounding, bands):
+    warnings.filterwarnings("ignore", ".*the result is NaN")  # coarse rounding leaves some samples constant
+    for table in (levels, censored, rounding, undone_rounding, bands):
         if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             table()

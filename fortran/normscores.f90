@@ -12,13 +12,15 @@ module normscores
    use normscores_asr72, only: v11
    use normscores_matrix, only: covariance
    use normscores_moments, only: expected_values, variances
-   use normscores_scores, only: normal_scores, scores_normal, scores_blom, scores_tukey, scores_van_der_waerden
+   use normscores_scores, only: normal_scores, scores_normal, scores_blom, scores_tukey, scores_van_der_waerden, &
+                                scores_hazen
    use normscores_squares, only: sum_of_squares
    use normscores_submatrix, only: covariance_at
    use normscores_combinations, only: linear_moments, linear_moments_at
    use normscores_estimates, only: linear_estimate, linear_estimate_at
    use normscores_weights, only: shapiro_weights
    use normscores_options, only: method_exact, method_royston
+   use normscores_rounding, only: unround
    use normscores_shapiro, only: shapiro_wilk, shapiro_francia
    use normscores_ranking, only: rank_scores
    use normscores_score_table, only: scores_rank, scores_savage

@@ -14,6 +14,7 @@ from scipy import linalg, stats
 import normscores as ns
 
 GUPTA = [1.613, 1.644, 1.663, 1.732, 1.740, 1.763, 1.778]
+ROUNDING = 0.1**2 / 12
 SMALL = np.array([3, 1, 4, 1, 5, 9, 2, 6])
 
 
@@ -69,7 +70,88 @@ def test_any_quarter_ranks_are_solved_or_found_dependent(n, data):
             ns.linear_estimate(ranks, ranks=ranks, n=n)
     else:
         assume(np.linalg.cond(dense_problem(ranks, n)[0]) < 1e6)
-        assert_best(ns.linear_estimate(ranks, ranks=ranks, n=n), ranks, n)
+        result = ns.linear_estimate(ranks, ranks=ranks, n=n)
+        best, least = best_weights(ranks, n)
+        is_sound = (ROUNDING * (best**2).sum(axis=1) <= 0.1 * least).all() and best[1].cumsum()[:-1].max() < 0
+        if is_sound:
+            assert_best(result, ranks, n)
+        assert_stable(result, ranks, n)
+
+
+def best_weights(ranks, n):
+    """And their variances. An orthonormal basis of the blends keeps the solve well conditioned."""
+    basis, triangle = np.linalg.qr(np.maximum(0, 1 - np.abs(ranks - np.arange(1, n + 1)[:, None])))
+    design = basis.T @ np.c_[np.ones(n), ns.normal_scores(n)]
+    solved = np.linalg.solve(basis.T @ ns.covariance(n) @ basis, design)
+    least = np.linalg.inv(design.T @ solved)
+    return np.linalg.solve(triangle, solved @ least).T, np.diag(least)
+
+
+def assert_stable(result, ranks, n):
+    """Unbiased, with true standard errors, and no weight on any gap that could make std negative."""
+    v, design = dense_problem(ranks, n)
+    w = result.weights
+    assert_allclose(w @ design, np.eye(2), atol=1e-11)
+    variances = np.diag(w @ v @ w.T)
+    assert_allclose(np.square([result.mean_error, result.std_error]) / result.std**2, variances, rtol=1e-8)
+    assert w[1].cumsum()[:-1].max() < 1e-11
+    return variances
+
+
+@pytest.mark.parametrize(
+    "percents",
+    [
+        range(0, 101, 25),
+        range(0, 101, 10),
+        range(10, 100, 10),
+        range(0, 101, 5),
+        range(5, 100, 5),
+        (0, 1, 5, 10, 25, 50, 75, 90, 95, 99, 100),
+        (2.5, 5, 10, 25, 50, 75, 90, 95, 97.5),
+        (50, 75, 90, 95, 99, 99.9),
+        (0, 1, 50, 99, 100),
+        range(1, 100),
+    ],
+    ids=str,
+)
+def test_rounded_summaries(percents):
+    rng, accepted = np.random.default_rng(0), 0
+    for n in range(len(percents), 131):
+        ranks = 1 + (n - 1) * np.array(percents) / 100
+        try:
+            result = ns.linear_estimate(ranks, ranks=ranks, n=n)
+        except ValueError as error:
+            assert "no separate information" in str(error)  # noqa: PT017
+            continue
+        accepted += 1
+        assert (assert_stable(result, ranks, n) <= 1.15 * best_weights(ranks, n)[1]).all(), n
+        x, offsets = np.sort(rng.normal(size=(500, n))), rng.random((500, 1))
+        lower = np.minimum(ranks.astype(int), n - 1)
+        summaries = x[:, lower - 1] + (ranks - lower) * (x[:, lower] - x[:, lower - 1])
+        rounded = (summaries + offsets).round(1) - offsets
+        errors = [np.linalg.norm(given @ result.weights.T - [0, 1], axis=0) for given in (summaries, rounded)]
+        assert (errors[1] <= 1.1 * errors[0]).all(), n
+    assert accepted >= 30
+
+
+def test_every_fifth_percentile_of_twenty_values():
+    x, percents = np.random.default_rng(0).normal(50, 10, 20), np.arange(5, 100, 5)
+    fit = ns.linear_estimate(np.percentile(x, percents).round(1), ranks=1 + 19 * percents / 100, n=20)
+    assert fit == pytest.approx((x.mean(), x.std(ddof=1)), abs=1)
+    assert repr(fit) == (
+        f"LinearEstimate(mean={fit.mean}, std={fit.std}, mean_error={fit.mean_error}, std_error={fit.std_error})"
+    )
+
+
+@pytest.mark.parametrize(("count", "n"), [(400, 2000), (5100, 20_000)], ids=["stable", "thinned"])
+def test_a_long_chain_of_half_ranks(count, n):
+    ranks = np.arange(count) + 1.5
+    result, (v, design) = ns.linear_estimate(ranks, ranks=ranks, n=n), dense_problem(ranks, n)
+    least = np.diag(np.linalg.inv(design.T @ linalg.cho_solve(linalg.cho_factor(v), design)))
+    attained = np.diag(result.weights @ v @ result.weights.T)
+    assert_allclose(attained, least, rtol=0.15 if count < 5000 else 2e-4)
+    assert_allclose(np.square([result.mean_error, result.std_error]) / result.std**2, attained, rtol=1e-5)
+    assert np.abs(result.weights).max() < 2
 
 
 @pytest.mark.parametrize("n", [5, 6, 8, 100, 5001, 10**6, 2**40 + 2, 10**15])

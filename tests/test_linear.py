@@ -117,6 +117,23 @@ def test_the_range(n, d2, d3):
     assert pickle.loads(pickle.dumps(result))._asdict() == result._asdict()
 
 
+@pytest.mark.parametrize("n", [2, 4, 5, 40])
+def test_fractional_ranks_give_the_interquartile_range(n):
+    weights = np.subtract(*np.quantile(np.tri(n), [0.75, 0.25], axis=0))  # on the steps from each rank up
+    weights = -np.diff(weights, append=0)
+    found = ns.linear_moments([1, -1], ranks=1 + (n - 1) * np.array([0.75, 0.25]), n=n)
+    assert found == pytest.approx(
+        (weights @ ns.normal_scores(n), weights @ ns.covariance(n) @ weights), rel=1e-12
+    )
+
+
+def test_the_interquartile_range_of_a_huge_sample():
+    """Its variance tends to 1/(4 n f**2), where f is the density at a quartile."""
+    n = 10**15 - 2
+    found = ns.linear_moments([-1, 1], ranks=[1 + (n - 1) / 4, n - (n - 1) / 4], n=n)
+    assert (found.mean, n * found.variance) == pytest.approx((1.348979500392, 0.25 / 0.317776572684**2))
+
+
 @pytest.mark.parametrize("scale", [1e150, 1e-150, 5e-324, 0])
 def test_the_scale_of_the_weights_costs_nothing(scale):
     unit = ns.linear_moments([1, 2], ranks=[1, 2], n=10**15)
@@ -145,6 +162,8 @@ def test_a_variance_lost_in_rounding_is_not_negative():
         (lambda: ns.linear_moments(["1"]), TypeError, "weights.*text"),
         (lambda: ns.linear_moments(np.eye(2)), ValueError, "one sample"),
         (lambda: ns.linear_moments([1], ranks=[1]), ValueError, "needs n"),
+        (lambda: ns.linear_moments([1], ranks=[2.5], n=2), ValueError, "from 1 to n = 2, not at 2.5"),
+        (lambda: ns.linear_moments([1], ranks=[True], n=2), TypeError, "booleans"),
         (lambda: ns.linear_moments([1], n=2), ValueError, "n is 2"),
         (lambda: ns.linear_moments([1], ranks=[1, 2], n=2), ValueError, "2 ranks"),
         (lambda: ns.linear_moments(np.broadcast_to(1.0, 10**7 + 1)), ValueError, "at most 10,000,000"),

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import mpmath
 import numpy as np
+import pyarrow.compute as pc
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -17,9 +18,9 @@ from scipy import special, stats
 import normscores as ns
 from reference import relative_error, table
 
-KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "savage"]
+KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "hazen", "savage"]
 TIES = ["average", "min", "max", "ordinal", "random", "midrank"]
-ALPHA = {"blom": 3 / 8, "tukey": 1 / 3, "van_der_waerden": 0}
+ALPHA = {"blom": 3 / 8, "tukey": 1 / 3, "van_der_waerden": 0, "hazen": 1 / 2}
 
 awkward = st.sampled_from(
     [0.0, -0.0, 1.0, 1 + 2**-52, 1 + 2**-51, -1.0, 5e-324, np.inf, -np.inf, np.nan, -np.nan]
@@ -105,6 +106,20 @@ def test_nags_example():
 def test_midrank_is_the_hand_written_recipe(kind, x):
     expected = score_of_rank(kind, stats.rankdata(x), len(x))
     np.testing.assert_allclose(ns.rank_scores(x, kind, "midrank"), expected, rtol=1e-12, atol=1e-15)
+
+
+def test_hazen_scores_at_midranks_are_arrows():
+    x = np.random.default_rng(0).poisson(9, 999)
+    np.testing.assert_allclose(
+        ns.rank_scores(x, "hazen", "midrank"), pc.rank_normal(x), rtol=1e-13, atol=1e-15
+    )
+
+
+def test_rankit_has_two_meanings():
+    with pytest.raises(ValueError, match=r"'normal'.*'hazen'"):
+        ns.rank_scores([1], "rankit")
+    with pytest.raises(ValueError, match=r"'exact'.*'hazen'"):
+        ns.normal_scores(3, "Rankit")
 
 
 def test_normal_scores_half_way_between_ranks():

@@ -6,10 +6,14 @@ import json
 import math
 import pickle
 import re
+import warnings
 from operator import attrgetter
 
+import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from sklearn.exceptions import InconsistentVersionWarning
 
 import normscores as ns
 from native import run
@@ -17,6 +21,7 @@ from normscores import _cli
 from reference import ROOT
 
 FIRST = ROOT / "tests" / "stored" / "0.1.0"
+TOP = 1.5 / math.sqrt(math.pi)  # the largest of three
 
 
 @pytest.mark.parametrize("protocol", [2, 5])
@@ -25,6 +30,7 @@ def test_pickles_load_whole(protocol):
     result = stored["shapiro"]
     assert type(result) is type(ns.shapiro_wilk([1, 2, 4]))
     assert (result.statistic, result.pvalue, result.n) == (0.8078538873247585, 0.018059233049152964, 10)
+    assert result.groups is None
     assert stored["shapiro_columns"].n.tolist() == [10, 8]
     assert stored["sumsq"]._asdict() == pytest.approx(ns.sumsq(10)._asdict())
     error, warning = stored["error"], stored["warning"]
@@ -43,7 +49,46 @@ def test_linear_results_load_whole():
     assert_allclose(fit.weights, [[0.5, 0.5], [-root / 2, root / 2]])
 
 
-@pytest.mark.parametrize("line", (FIRST / "signatures.txt").read_text().splitlines())
+def stored_transformer(release):
+    """Each was fitted with linear tails to the columns dose = 1, 2, 10 and zeros = 0, 0, 5."""
+    with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
+        transformer = pickle.loads((FIRST.with_name(release) / "transformer.pickle").read_bytes())
+    assert transformer.get_params() == {
+        "scores": "normal",
+        "tails": "linear",
+        "max_knots": 10_000,
+        "ties": "average",
+    }
+    assert [knots.tolist() for knots in transformer.knots_] == [[1, 2, 10], [0, 5]]
+    assert_allclose(transformer.knot_scores_[1], [-TOP / 2, TOP])
+    return transformer
+
+
+@pytest.mark.parametrize(
+    ("release", "zeros"),
+    [("0.2.0", [-0.5, 0.25, 2.5]), ("0.3.0", [-0.5, 0.5, 3])],
+    ids=["no ranges", "ranges"],
+)
+def test_a_stored_transformer_gives_the_results_that_it_gave(release, zeros):
+    transformer = pickle.loads(pickle.dumps(stored_transformer(release)))
+    new = pd.DataFrame({"dose": [6, 2, 19], "zeros": [0, 2.5, 10]})
+    assert_allclose(transformer.transform(new), TOP * np.c_[[0.5, 0, 3], zeros])
+    assert_allclose(transformer.inverse_transform(transformer.transform(new)), new)
+
+
+def test_a_grouped_result_loads_whole():
+    """It is shapiro_wilk([1, 2, 3, 1, 1, 2], groups=list("aaabbb"))."""
+    result = pickle.loads((FIRST.with_name("0.3.0") / "grouped.pickle").read_bytes())
+    assert (result.groups.tolist(), result.n.tolist()) == (["a", "b"], [3, 3])
+    assert_allclose(result, [[1, 0.75], [1, 0]], atol=1e-7)
+
+
+def released(name):
+    """The lines of that list in every release."""
+    return [line for path in sorted(FIRST.parent.glob(f"*/{name}")) for line in path.read_text().splitlines()]
+
+
+@pytest.mark.parametrize("line", released("signatures.txt"))
 def test_signatures_only_gain_optional_arguments(line):
     name, bracket, rest = line.partition("(")
     released = ast.parse(f"def f{bracket}{rest}: ...").body[0].args
@@ -74,11 +119,11 @@ def test_csv_and_json_keep_their_layout(transcript, capsys):
 
 @pytest.mark.native
 def test_symbols_and_fortran_names_remain(installed, tmp_path):
-    for line in (FIRST / "symbols.txt").read_text().splitlines():
+    for line in released("symbols.txt"):
         library, *symbols = line.split()
         assert set(symbols) <= set(
             run("nm", "--defined-only", installed.libraries / f"lib{library}.a").split()
         )
-    uses = [f"use normscores, only: {name}" for name in (FIRST / "fortran_names.txt").read_text().split()]
+    uses = [f"use normscores, only: {name}" for name in released("fortran_names.txt")]
     (tmp_path / "names.f90").write_text("\n".join([*uses, 'print "(i0)", wp', "end\n"]))
     assert run(*installed.compile("normscores", tmp_path / "names.f90")) == "8\n"

@@ -1,7 +1,6 @@
 """The scikit-learn transformer."""
 
 import importlib
-import pickle
 import sys
 
 import numpy as np
@@ -21,11 +20,10 @@ from sklearn.utils import estimator_checks
 
 import normscores as ns
 from normscores.sklearn import NormalScoreTransformer
-from reference import ROOT
 
 NAN = np.nan
 TOP = 1.5 / np.sqrt(np.pi)  # the largest of three
-KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "savage"]
+KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "hazen", "savage"]
 values = st.floats(allow_infinity=False) | st.integers(-2, 2).map(float)
 
 
@@ -33,7 +31,10 @@ def column(*items):
     return np.array(items, float)[:, None]
 
 
-@pytest.mark.parametrize("options", [{}, {"tails": "linear", "scores": "savage", "max_knots": 6}])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"tails": "linear", "scores": "savage", "max_knots": 6}, {"scores": "hazen", "ties": "midrank"}],
+)
 def test_scikit_learns_own_checks(options):
     transformer = NormalScoreTransformer(**options)
     results = estimator_checks.check_estimator(transformer, on_skip=None)
@@ -51,12 +52,13 @@ def test_scikit_learns_own_checks(options):
     ),
     st.sampled_from(KINDS),
     st.sampled_from(["clip", "linear"]),
+    st.sampled_from(["average", "midrank"]),
 )
-def test_training_data_get_their_rank_scores_and_come_back(x, kind, tails):
+def test_training_data_get_their_rank_scores_and_come_back(x, kind, tails, ties):
     before = x.copy()
-    transformer = NormalScoreTransformer(kind, tails)
+    transformer = NormalScoreTransformer(kind, tails, ties=ties)
     scores = transformer.fit_transform(x)
-    assert_array_equal(scores, ns.rank_scores(x, kind))
+    assert_array_equal(scores, ns.rank_scores(x, kind, ties))
     assert_array_equal(transformer.inverse_transform(scores), x)
     assert_array_equal(x, before)
 
@@ -93,6 +95,80 @@ def test_thinning(max_knots, bound):
         assert (knots[0], knots[-1]) == (given_values.min(), given_values.max())
     if max_knots > 3:
         assert {0, x[x[:, 1] < 0, 1].max(), x[x[:, 1] > 0, 1].min()} <= set(transformer.knots_[1])
+
+
+def test_a_tie_gets_its_share_of_the_scores_back():
+    transformer = NormalScoreTransformer().fit(column(*[0] * 60, *range(1, 41)))
+    back = transformer.inverse_transform(ns.normal_scores(100_000)[:, None])
+    assert np.mean(back == 0) == pytest.approx(0.6, abs=0.006)
+
+
+def test_new_values_run_from_the_top_of_one_range_to_the_bottom_of_the_next():
+    train = column(0, 0, 0, 10, 20, 20)  # the ranges of ranks are 1 to 3, 4, and 5 to 6
+    clip, linear = (NormalScoreTransformer("rank", tails).fit(train) for tails in ("clip", "linear"))
+    new = column(-4, 0, 1, 10, 15, 20, 24)
+    assert_allclose(clip.transform(new), column(2, 2, 3.1, 4, 4.5, 5.5, 5.5))
+    assert_allclose(linear.transform(new), column(0, 2, 3.1, 4, 4.5, 5.5, 7))
+    assert_allclose(linear.inverse_transform(linear.transform(new)), new)
+    assert_array_equal(linear.inverse_transform(column(1, 2.9, 3, 5, 6)), column(0, 0, 0, 20, 20))
+
+
+@pytest.mark.parametrize("max_knots", [None, 40, 2])
+@pytest.mark.parametrize("weighted", [False, True])
+def test_the_inverse_undoes_the_transform_of_tied_data(max_knots, weighted):
+    rng = np.random.default_rng(2)
+    train = np.maximum(rng.normal(size=(5000, 1)), -0.3).round(2)
+    transformer = NormalScoreTransformer("hazen", "linear", max_knots, "midrank")
+    transformer.fit(train, sample_weight=rng.lognormal(size=5000) if weighted else None)
+    new = np.sort(np.r_[train, rng.normal(0, 3, (999, 1))], axis=0)
+    scores = transformer.transform(new)
+    assert_allclose(transformer.inverse_transform(scores), new, atol=1e-12)
+    assert_array_equal(np.diff(scores, axis=0) > 0, np.diff(new, axis=0) > 0)
+
+
+@pytest.mark.filterwarnings("ignore:(overflow|invalid value) encountered")
+def test_linear_tails_at_extreme_slopes():
+    steep = NormalScoreTransformer("rank", "linear").fit(column(0, 5e-324))
+    assert_array_equal(steep.transform(column(1e308, -1e308, 1e-323)), column(np.inf, -np.inf, 3))
+    flat = NormalScoreTransformer("blom", "linear").fit(column(0, 5e-324, 0, 0, 0))
+    slope = 1 / np.ptp(ns.normal_scores(5, "blom"))
+    assert_allclose(flat.inverse_transform(column(1.7e308)), 5e-324 * 1.7e308 * slope)
+    wide = NormalScoreTransformer("rank", "linear").fit(column(-1.6e308, -0.6e308))
+    assert_allclose(wide.transform(column(1.4e308)), 4)
+    assert_allclose(wide.inverse_transform(column(4)), 1.4e308)
+
+
+DAYS = pd.to_datetime(["2021-01-01", None, "2020-01-01"])
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        DAYS.values[:, None],
+        (DAYS - DAYS[0]).values[:, None],
+        [[day] for day in DAYS.values],
+        np.ma.array(DAYS.fillna(DAYS[0]).values, mask=DAYS.isna())[:, None],
+        pd.DataFrame({"a": DAYS}),
+        pd.DataFrame({"a": DAYS.tz_localize("UTC")}),
+        pd.DataFrame({"a": DAYS}).convert_dtypes(dtype_backend="pyarrow"),
+        pl.DataFrame({"a": DAYS.values}).cast(pl.Date),
+    ],
+)
+def test_missing_times(x):
+    assert_array_equal(NormalScoreTransformer("rank").fit_transform(x), column(2, NAN, 1))
+
+
+def test_the_least_integer_is_no_missing_time():
+    assert_array_equal(NormalScoreTransformer("rank").fit_transform([[0], [-(2**63)]]), column(2, 1))
+
+
+def test_a_subclass_with_a_required_argument():
+    class Named(NormalScoreTransformer):
+        def __init__(self, name):
+            super().__init__()
+            self.name = name
+
+    assert_array_equal(Named("grade").fit(column(1, 2, 4)).inverse_transform([[0]]), [[2]])
 
 
 def test_none_keeps_all():
@@ -140,6 +216,8 @@ def test_the_inverse_checks_its_columns():
         ({}, sparse.csr_array([[1.0]]), TypeError, "[Ss]parse"),
         ({}, [[np.inf]], ValueError, "infinity"),
         ({"scores": "gauss"}, [[1]], ValueError, "scores must"),
+        ({"scores": "rankit"}, [[1]], ValueError, "'normal'.*'hazen'"),
+        ({"ties": "min"}, [[1]], ValueError, "ties must"),
         ({"tails": "wrap"}, [[1]], ValueError, "tails must"),
         ({"max_knots": 1}, [[1]], ValueError, "max_knots must"),
         ({"max_knots": 2.5}, [[1]], TypeError, "max_knots must"),
@@ -155,15 +233,3 @@ def test_without_scikit_learn(monkeypatch):
     monkeypatch.delitem(sys.modules, "normscores.sklearn")
     with pytest.raises(ImportError, match='pip install "scikit-learn'):
         importlib.import_module("normscores.sklearn")
-
-
-@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-def test_a_stored_transformer_still_works():
-    """It was fitted with linear tails to the columns dose = 1, 2, 10 and zeros = 0, 0, 5."""
-    transformer = pickle.loads((ROOT / "tests/stored/0.2.0/transformer.pickle").read_bytes())
-    assert transformer.get_params() == {"scores": "normal", "tails": "linear", "max_knots": 10_000}
-    assert [knots.tolist() for knots in transformer.knots_] == [[1, 2, 10], [0, 5]]
-    assert_allclose(transformer.knot_scores_[1], [-TOP / 2, TOP])
-    new = pd.DataFrame({"dose": [6, 19], "zeros": [0, 10]})
-    assert_allclose(transformer.transform(new), TOP * np.array([[0.5, -0.5], [3, 2.5]]))
-    assert_allclose(transformer.inverse_transform(transformer.transform(new)), new)

@@ -4,10 +4,11 @@ module normscores_c_normality
    use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_double
    use normscores_faults, only: fault_none, fault_null_pointer
    use normscores_limits, only: size_fault, max_scores
+   use normscores_rounding, only: unround
    use normscores_shapiro, only: shapiro_wilk, shapiro_francia
    implicit none (type, external)
    private
-   public :: c_shapiro_wilk, c_shapiro_francia
+   public :: c_shapiro_wilk, c_shapiro_francia, c_unround
 
 contains
 
@@ -32,4 +33,13 @@ contains
       status = merge(size_fault(count, max_scores), fault_null_pointer, present(x) .and. present(w) .and. present(p))
       if (status == fault_none) call shapiro_francia(x, w, p, status, method, average_ties /= 0, below, above)
    end function c_shapiro_francia
+
+   integer(c_int) function c_unround(n, x, resolution) result(status) bind(c, name="normscores_unround")
+      integer(c_int64_t), value, intent(in) :: n
+      real(c_double), optional, intent(inout) :: x(n)
+      real(c_double), value, intent(in) :: resolution
+
+      status = merge(size_fault(n, max_scores), fault_null_pointer, present(x))
+      if (status == fault_none) call unround(x, resolution, status)
+   end function c_unround
 end module normscores_c_normality

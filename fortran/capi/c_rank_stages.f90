@@ -1,16 +1,15 @@
-!> The stages of rank_scores for many samples, so that Python can put NumPy's sort between them, and
-!> the transformer's map. They trust their caller and expose a private format, so they are built into
-!> the Python package only: neither the installed libraries nor normscores.h have them.
+!> The stages of rank_scores and of grouping, so that Python can put NumPy's sort between them. They trust
+!> their caller and expose a private format, so they are built into the Python package only: neither the
+!> installed libraries nor normscores.h have them.
 module normscores_c_rank_stages
    use, intrinsic :: iso_c_binding, only: c_int, c_int8_t, c_int32_t, c_int64_t, c_double
    use normscores_groups, only: number_groups, place_in_groups
-   use normscores_interpolation, only: map_through
    use normscores_ordering, only: pack_words, settle_order
    use normscores_shortcuts, only: try_batch
    use normscores_ties, only: score_in_place
    implicit none (type, external)
    private
-   public :: c_number_groups, c_place_in_groups, c_shortcut, c_pack, c_settle, c_score, c_map_through
+   public :: c_number_groups, c_place_in_groups, c_shortcut, c_pack, c_settle, c_score
 
 contains
 
@@ -93,13 +92,4 @@ contains
 
       call score_in_place(scores, kind, ties, seed, status)
    end function c_score
-
-   subroutine c_map_through(knots, from, to, extend, count, x) bind(c, name="normscores_stage_map_through")
-      integer(c_int64_t), value, intent(in) :: knots, count
-      real(c_double), intent(in) :: from(knots), to(knots)
-      integer(c_int), value, intent(in) :: extend
-      real(c_double), intent(inout) :: x(count)
-
-      call map_through(from, to, extend /= 0, x)
-   end subroutine c_map_through
 end module normscores_c_rank_stages

@@ -14,14 +14,18 @@ module normscores_c_test_stages
 contains
 
    !> Each column of x is sorted, so its missing values come last.
-   integer(c_int) function c_test_batch(samples, length, x, test, method, average_ties, below, above, statistics, &
-                                        pvalues, sizes, causes) result(status) bind(c, name="normscores_stage_test")
+   integer(c_int) function c_test_batch(samples, length, x, rounded, resolutions, test, method, average_ties, below, &
+                                        above, statistics, pvalues, sizes, causes) result(status) &
+      bind(c, name="normscores_stage_test")
       integer(c_int64_t), value, intent(in) :: samples, length, below, above
+      integer(c_int64_t), value, intent(in) :: rounded  !! how many resolutions: one for each sample, or none
+      real(c_double), intent(in) :: resolutions(rounded)
       real(c_double), intent(in) :: x(length, samples)
       integer(c_int), value, intent(in) :: test, method, average_ties
       real(c_double), intent(out) :: statistics(samples), pvalues(samples)
       integer(c_int64_t), intent(out) :: sizes(samples)
       integer(c_int), intent(out) :: causes(samples)
+      type(test_options) :: options
       integer(c_int64_t) :: j, n
 
       do j = 1, samples
@@ -30,8 +34,12 @@ contains
          end do
          sizes(j) = n
       end do
-      call test_batch(test_options(test, method, average_ties /= 0, below, above), length, samples, x, sizes, &
-                      statistics, pvalues, causes, status)
+      options = test_options(test, method, average_ties /= 0, below, above)
+      if (rounded > 0) then
+         call test_batch(options, length, samples, x, sizes, statistics, pvalues, causes, status, resolutions)
+      else
+         call test_batch(options, length, samples, x, sizes, statistics, pvalues, causes, status)
+      end if
    end function c_test_batch
 
    integer(c_int) function c_thinned_statistics(test, n, count, ranks, counts, samples, x, statistics) result(status) &

@@ -67,7 +67,8 @@ enum {
     NORMSCORES_SCORES_BLOM = 2,
     NORMSCORES_SCORES_TUKEY = 3,
     NORMSCORES_SCORES_VAN_DER_WAERDEN = 4,
-    NORMSCORES_SCORES_SAVAGE = 5
+    NORMSCORES_SCORES_SAVAGE = 5,
+    NORMSCORES_SCORES_HAZEN = 6
 };
 
 /* All n <= 10^9 scores, ascending, of any kind but RANK and SAVAGE (status 8). */
@@ -102,7 +103,8 @@ int normscores_linear_estimate(int64_t count, const double *x, int64_t below, in
                                double estimates[4], double *weights);
 /* The same for values at given ranks of n <= 10^15. A fractional rank lies in proportion between its
  * neighbours. Status 7 unless the ranks ascend strictly within 1..n, and 11 if some value is fixed by
- * the others, as that at 2.5 is by those at 2 and 3. */
+ * the others, as that at 2.5 is by those at 2 and 3. Where that is nearly so, the weights are stable
+ * ones, and not the best. */
 int normscores_linear_estimate_at(int64_t count, const double *x, const double *ranks, int64_t n,
                                   double estimates[4], double *weights);
 
@@ -130,13 +132,17 @@ enum {
 
 /* The Shapiro-Wilk test of count >= 3 values and the Shapiro-Francia test of count >= 5. x must be
  * finite (else status 9), ascending (10) and not constant (12). If average_ties is non-zero, tied
- * values share the mean of their weights. below and above more values are known only to lie beyond
- * those in x (status 3 if negative), n <= 10^9 in all. With any such, the method must be EXACT (else
- * status 8) and the p-value is a NaN: it takes a simulation. */
+ * values share the mean of their weights, and x needs three distinct values (12). below and above more
+ * values are known only to lie beyond those in x (status 3 if negative), n <= 10^9 in all. With any such,
+ * the method must be EXACT (else status 8) and the p-value is a NaN: it takes a simulation. */
 int normscores_shapiro_wilk(int64_t count, const double *x, int method, int average_ties, int64_t below,
                             int64_t above, double *statistic, double *pvalue);
 int normscores_shapiro_francia(int64_t count, const double *x, int method, int average_ties, int64_t below,
                                int64_t above, double *statistic, double *pvalue);
+/* Undoes the rounding of n <= 10^9 values to a step, in place, so that they can be tested as if they had
+ * not been rounded. x must be as for the tests, and stays ascending. Status 8 unless resolution is
+ * positive and finite, and if two distinct values lie closer than half of it. */
+int normscores_unround(int64_t n, double *x, double resolution);
 
 #ifdef __cplusplus
 }

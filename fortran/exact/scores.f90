@@ -1,6 +1,6 @@
-!> All n normal scores: exact, or by one of the three classical quantile formulas.
+!> All n normal scores: exact, or by one of the four classical quantile formulas.
 module normscores_scores
-   use normscores_kinds, only: wp, ik
+   use normscores_kinds, only: wp, ik, nan
    use normscores_faults, only: fault_none, fault_bad_option
    use normscores_limits, only: size_fault, max_scores
    use normscores_mean_curve, only: lower_means
@@ -11,6 +11,7 @@ module normscores_scores
    public :: normal_scores, lower_scores, formula_score
 
    integer, parameter, public :: scores_normal = 1, scores_blom = 2, scores_tukey = 3, scores_van_der_waerden = 4
+   integer, parameter, public :: scores_hazen = 6
 
 contains
 
@@ -19,6 +20,8 @@ contains
       real(wp), contiguous, intent(inout) :: scores(:)  !! its size is n; untouched on a fault
       integer, intent(out) :: status
       integer, optional, intent(in) :: method           !! by default scores_normal, the exact means
+      integer, parameter :: methods(5) = [scores_normal, scores_blom, scores_tukey, scores_van_der_waerden, &
+                                          scores_hazen]
       integer(ik) :: n, half
       integer :: chosen
 
@@ -26,9 +29,7 @@ contains
       chosen = scores_normal
       if (present(method)) chosen = method
       status = size_fault(n, max_scores)
-      if (status == fault_none .and. (chosen < scores_normal .or. chosen > scores_van_der_waerden)) then
-         status = fault_bad_option
-      end if
+      if (status == fault_none .and. all(chosen /= methods)) status = fault_bad_option
       if (status /= fault_none) return
 
       half = n/2
@@ -64,7 +65,8 @@ contains
    elemental real(wp) function formula_score(method, rank, n) result(score)
       integer, intent(in) :: method
       real(wp), intent(in) :: rank, n
-      real(wp), parameter :: alpha(scores_blom:scores_van_der_waerden) = [3.0_wp/8.0_wp, 1.0_wp/3.0_wp, 0.0_wp]
+      ! The code before Hazen's is that of Savage scores.
+      real(wp), parameter :: alpha(scores_blom:scores_hazen) = [3.0_wp/8.0_wp, 1.0_wp/3.0_wp, 0.0_wp, nan, 0.5_wp]
       real(wp) :: span
 
       span = (n + 1.0_wp) - 2.0_wp*alpha(method)

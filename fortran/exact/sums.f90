@@ -3,7 +3,7 @@ module normscores_sums
    use normscores_kinds, only: wp, ik
    implicit none (type, external)
    private
-   public :: dot, normalise, binary_scale
+   public :: dot, add_term, normalise, binary_scale
 
    integer(ik), parameter :: stride = 8    !! independent partial sums
    integer(ik), parameter :: leaf = 1024   !! longer sums are halved, so rounding grows as log n
@@ -33,6 +33,18 @@ contains
          total = total + x(k)*y(k)
       end do
    end function dot
+
+   !> Knuth's two-sum: the total is kept with its lost bits.
+   pure subroutine add_term(term, total)
+      real(wp), intent(in) :: term
+      real(wp), intent(inout) :: total(2)
+      real(wp) :: rounded, kept
+
+      rounded = total(1) + term
+      kept = rounded - total(1)
+      total(2) = total(2) + ((total(1) - (rounded - kept)) + (term - kept))
+      total(1) = rounded
+   end subroutine add_term
 
    !> Scales to length 1.
    pure subroutine normalise(vector)

@@ -9,10 +9,11 @@ module normscores_blends
    use normscores_increments, only: increments
    implicit none (type, external)
    private
-   public :: are_independent, whole_ranks, form_blends, gather, scatter, solve_band
+   public :: are_independent, whole_ranks, form_blends, add_noise, multiply_noise, gather, scatter, solve_band
 
    type, public :: blends
       real(wp), allocatable :: w(:)  !! the blend of the increments' w
+      real(wp), private :: noise = 0.0_wp  !! a variance that each observation is taken to have as well
       integer, allocatable, private :: before(:)  !! the last increment before those that a change covers
       real(wp), allocatable, private :: cover(:, :)
       real(wp), allocatable, private :: band(:, :)  !! L D L': 1/D, and the two entries of L to the left of it
@@ -91,17 +92,48 @@ contains
       call factorise(self, base%time_step, status)
    end subroutine form_blends
 
+   pure subroutine add_noise(self, base, noise, status)
+      type(blends), intent(inout) :: self
+      type(increments), intent(in) :: base
+      real(wp), intent(in) :: noise
+      integer, intent(out) :: status
+
+      self%noise = noise
+      call factorise(self, base%time_step, status)
+   end subroutine add_noise
+
+   !> Adds the noise's covariances of the changes, times z, to y.
+   pure subroutine multiply_noise(self, z, y)
+      type(blends), intent(in) :: self
+      real(wp), intent(in) :: z(:)
+      real(wp), intent(inout) :: y(:)
+      real(wp) :: here, before
+      integer :: i
+
+      before = 0.0_wp
+      do i = 1, merge(size(z), 0, self%noise > 0.0_wp)
+         here = z(i)
+         if (i < size(z)) here = z(i) - z(i + 1)
+         here = here*(self%noise/self%w(i)**2)
+         y(i) = y(i) + (here - before)
+         before = here
+      end do
+   end subroutine multiply_noise
+
    pure subroutine factorise(self, time_step, status)
       type(blends), intent(inout) :: self
       real(wp), intent(in) :: time_step(:)
       integer, intent(out) :: status
       real(wp), parameter :: least_pivot = 1.0e-12_wp  ! of the diagonal: a change that the others all but fix
-      real(wp) :: row(0:2), pivot
+      real(wp) :: row(0:2), pivot, noise
       integer :: i, back, k, shift
 
       status = fault_dependent_ranks
+      noise = 0.0_wp  ! of the latest observation over its w
       do i = 1, size(self%w)
-         row = 0.0_wp
+         row = [noise, -noise, 0.0_wp]
+         noise = self%noise/self%w(i)**2
+         row(0) = row(0) + noise
          do back = 0, min(2, i - 1)
             shift = self%before(i) - self%before(i - back)
             do k = 1, min(3 - shift, size(time_step) - self%before(i))

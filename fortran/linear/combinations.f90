@@ -8,7 +8,7 @@ module normscores_combinations
    use normscores_edges, only: edge_remainders, max_edge
    use normscores_expansion, only: expansion, start_expansion, next_run, max_run, max_terms
    use normscores_limits, only: size_fault, ranks_fault, depth_of, max_linear
-   use normscores_sums, only: dot, binary_scale
+   use normscores_sums, only: dot, add_term, binary_scale
    implicit none (type, external)
    private
    public :: linear_moments, linear_moments_at
@@ -107,23 +107,11 @@ contains
             own = own + given
          end do
          total = total + 2.0_wp*(within + taken*sum(sums(:, k)))
-         call add(own, sums(:, k))
+         call add_term(own, sums(:, k))
       end do
-      call add(total, sums(:, -1))
-      call add(dot(int(runs%length, ik), x, runs%e(:, 0)), sums(:, 0))
+      call add_term(total, sums(:, -1))
+      call add_term(dot(int(runs%length, ik), x, runs%e(:, 0)), sums(:, 0))
    end subroutine add_run
-
-   !> Knuth's two-sum.
-   pure subroutine add(term, total)
-      real(wp), intent(in) :: term
-      real(wp), intent(inout) :: total(2)
-      real(wp) :: rounded, kept
-
-      rounded = total(1) + term
-      kept = rounded - total(1)
-      total(2) = total(2) + ((total(1) - (rounded - kept)) + (term - kept))
-      total(1) = rounded
-   end subroutine add
 
    pure subroutine edge_variance(runs, ranks, x, extra, status)
       type(expansion), intent(inout) :: runs

@@ -106,7 +106,8 @@ contains
          end do
       end do
       estimates(1) = estimates(1) + origin
-      estimates(3:) = abs(estimates(2))*sqrt(variances)
+      estimates(2) = max(estimates(2), 0.0_wp)  ! only rounding errors can make it negative
+      estimates(3:) = estimates(2)*sqrt(variances)
       estimates = estimates/scale
    end subroutine apply
 end module normscores_estimates

@@ -1,14 +1,15 @@
 !> Lloyd's (1952) generalised least squares for the mean and standard deviation, on any ranks.
 !>
 !> With A = [1, m] the weights are (A' V^-1 A)^-1 A' V^-1, and the estimates' covariance matrix is
-!> (A' V^-1 A)^-1 times the variance.
+!> (A' V^-1 A)^-1 times the variance. normscores_stability says when others are used in their place.
 module normscores_lloyd
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_no_memory
-   use normscores_blends, only: blends, whole_ranks, form_blends, gather
-   use normscores_increments, only: increments, form_increments, increments_of
+   use normscores_blends, only: blends, whole_ranks, form_blends, add_noise, gather, scatter
+   use normscores_increments, only: increments, form_increments, increments_of, multiply
    use normscores_limits, only: depth_of
-   use normscores_solver, only: solve, to_weights
+   use normscores_solver, only: solve, to_weights, from_weights
+   use normscores_stability, only: taming_noise, magnifies_rounding, can_be_negative, drop_negative_gaps
    use normscores_sums, only: dot
    implicit none (type, external)
    private
@@ -54,10 +55,10 @@ contains
          else
             design(:, k) = steps(:, k)
          end if
-         call solve(base, design(:, k), weights(:, k), status, mixed)
-         if (status /= fault_none) return
       end do
-      call make_unbiased(design, base%mean(centre), weights, variances)
+
+      call unbiased_solutions(base, design, base%mean(centre), weights, variances, status, mixed)
+      if (status /= fault_none) return
       do k = 1, 2
          if (allocated(mixed)) then
             call to_weights(mixed%w, weights(:, k))
@@ -65,7 +66,56 @@ contains
             call to_weights(base%w, weights(:, k))
          end if
       end do
+      if (.not. allocated(mixed) .or. size(ranks) == 2) return
+      if (magnifies_rounding(ranks, weights(:, 1), variances(1)) &
+          .or. magnifies_rounding(ranks, weights(:, 2), variances(2)) .or. can_be_negative(weights(:, 2))) then
+         call stable_weights(base, mixed, taming_noise(n), design, base%mean(centre), steps, weights, variances, status)
+      end if
    end subroutine lloyd_weights
+
+   !> The best weights for observations with this noise, without any that could make the deviation negative.
+   pure subroutine stable_weights(base, mixed, noise, design, origin, work, weights, variances, status)
+      type(increments), intent(in) :: base
+      type(blends), intent(inout) :: mixed
+      real(wp), intent(in) :: noise, origin
+      real(wp), contiguous, intent(in) :: design(:, :)
+      real(wp), contiguous, intent(out) :: work(:, :)  !! two columns of increments
+      real(wp), contiguous, intent(out) :: weights(:, :)
+      real(wp), intent(out) :: variances(2)  !! the true ones, without the noise
+      integer, intent(out) :: status
+      real(wp) :: mean
+      integer :: k
+
+      call add_noise(mixed, base, noise, status)
+      if (status == fault_none) call unbiased_solutions(base, design, origin, weights, variances, status, mixed)
+      if (status /= fault_none) return
+      call to_weights(mixed%w, weights(:, 2))
+      call drop_negative_gaps(weights(:, 2))
+      call from_weights(mixed%w, weights(:, 2))
+      mean = dot(size(weights, 1, kind=ik), weights(:, 2), design(:, 2))
+      weights(:, 2) = weights(:, 2)/mean
+      do k = 1, 2
+         call scatter(mixed, weights(:, k), work(:, 1))
+         call multiply(base, work(:, 1), work(:, 2))
+         variances(k) = dot(size(work, 1, kind=ik), work(:, 1), work(:, 2))
+         call to_weights(mixed%w, weights(:, k))
+      end do
+   end subroutine stable_weights
+
+   !> Weights on the increments, or with mixed on the changes between observations.
+   pure subroutine unbiased_solutions(base, design, origin, z, variances, status, mixed)
+      type(increments), intent(in) :: base
+      real(wp), contiguous, intent(in) :: design(:, :)
+      real(wp), intent(in) :: origin
+      real(wp), contiguous, intent(out) :: z(:, :)
+      real(wp), intent(out) :: variances(2)
+      integer, intent(out) :: status
+      type(blends), optional, intent(in) :: mixed
+
+      call solve(base, design(:, 1), z(:, 1), status, mixed)
+      if (status == fault_none) call solve(base, design(:, 2), z(:, 2), status, mixed)
+      if (status == fault_none) call make_unbiased(design, origin, z, variances)
+   end subroutine unbiased_solutions
 
    !> The means less that of the most central rank. From any other origin, 1 and m can be parallel to rounding.
    pure subroutine measure_from(centre, steps, means)

@@ -3,12 +3,12 @@
 module normscores_solver
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_no_memory, fault_dependent_ranks
-   use normscores_blends, only: blends, gather, scatter, solve_band
+   use normscores_blends, only: blends, gather, scatter, solve_band, multiply_noise
    use normscores_increments, only: increments, multiply
    use normscores_sums, only: dot
    implicit none (type, external)
    private
-   public :: solve, to_weights
+   public :: solve, to_weights, from_weights
 
 contains
 
@@ -54,6 +54,7 @@ contains
             call scatter(mixed, work(:, 2), whole(:, 1))
             call multiply(base, whole(:, 1), whole(:, 2))
             call gather(mixed, whole(:, 2), work(:, 3))
+            call multiply_noise(mixed, work(:, 2), work(:, 3))
          else
             call multiply(base, work(:, 2), work(:, 3))
          end if
@@ -76,4 +77,15 @@ contains
       end do
       z(size(z)) = z(size(z))/w(size(z))
    end subroutine to_weights
+
+   pure subroutine from_weights(w, z)
+      real(wp), intent(in) :: w(:)
+      real(wp), intent(inout) :: z(:)
+      integer :: j
+
+      z(size(z)) = z(size(z))*w(size(z))
+      do j = size(z) - 1, 1, -1
+         z(j) = z(j)*w(j) + z(j + 1)
+      end do
+   end subroutine from_weights
 end module normscores_solver

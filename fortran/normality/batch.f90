@@ -7,6 +7,7 @@ module normscores_batch
    use normscores_misfit, only: measure_misfit
    use normscores_options, only: test_options, least_size, test_wilk, method_royston
    use normscores_pvalues, only: test_pvalues
+   use normscores_rounding, only: unround_apart
    use normscores_royston, only: correct_blom_weights
    use normscores_scores, only: normal_scores, scores_blom
    use normscores_size_order, only: link_by_size
@@ -18,7 +19,7 @@ module normscores_batch
 
 contains
 
-   pure subroutine test_batch(options, length, count, samples, sizes, statistics, pvalues, causes, status)
+   pure subroutine test_batch(options, length, count, samples, sizes, statistics, pvalues, causes, status, resolutions)
       type(test_options), intent(in) :: options
       integer(ik), intent(in) :: length, count
       real(wp), intent(in) :: samples(length, count)  !! each column ascends as far as its size
@@ -26,14 +27,17 @@ contains
       real(wp), intent(out) :: statistics(count), pvalues(count)  !! the latter are NaN under censoring
       integer, intent(out) :: causes(count)  !! the fault of each sample whose statistic is NaN
       integer, intent(out) :: status
+      real(wp), optional, intent(in) :: resolutions(count)  !! the step that each was rounded to, to be undone
       integer(ik), allocatable :: next(:), heads(:)
-      real(wp), allocatable :: weights(:), shared(:)
+      real(wp), allocatable :: weights(:), work(:)
       integer(ik) :: n, sample
+      logical :: needs_work
 
+      needs_work = options%average_ties .or. present(resolutions)
       allocate (next(count), source=sizes, stat=status)
       if (status == fault_none) call link_by_size(next, heads, status)
       if (status == fault_none) allocate (weights(ubound(heads, 1, ik)), stat=status)
-      if (status == fault_none) allocate (shared(merge(size(weights), 0, options%average_ties)), stat=status)
+      if (status == fault_none) allocate (work(merge(size(weights), 0, needs_work)), stat=status)
       if (status /= fault_none) then
          status = fault_no_memory
          return
@@ -48,13 +52,29 @@ contains
          if (status /= fault_none) return
          sample = heads(n)
          do while (sample /= 0)
-            call measure_misfit(n, samples(:n, sample), weights, shared, statistics(sample), causes(sample))
+            if (present(resolutions)) then
+               work(:n) = samples(:n, sample)
+               call unrounded_misfit(work(:n), resolutions(sample), weights, statistics(sample), causes(sample))
+            else
+               call measure_misfit(n, samples(:n, sample), weights, work, statistics(sample), causes(sample))
+            end if
             sample = next(sample)
          end do
          if (options%below + options%above == 0) call fill_pvalues(options, n, heads(n), next, statistics, pvalues)
       end do
       statistics = 1.0_wp - statistics
    end subroutine test_batch
+
+   pure subroutine unrounded_misfit(x, resolution, weights, misfit, cause)
+      real(wp), contiguous, intent(inout) :: x(:)
+      real(wp), intent(in) :: resolution, weights(size(x))
+      real(wp), intent(inout) :: misfit
+      integer, intent(out) :: cause
+      real(wp) :: scale, origin, no_sharing(0)
+
+      call unround_apart(x, resolution, scale, origin, cause)
+      if (cause == fault_none) call measure_misfit(size(x, kind=ik), x, weights, no_sharing, misfit, cause)
+   end subroutine unrounded_misfit
 
    !> The whole sample's weights at the observed ranks, brought to sum 0 and length 1.
    pure subroutine test_weights(options, weights, status)

@@ -10,6 +10,9 @@ module normscores_misfit
    private
    public :: measure_misfit
 
+   !> A status that the public routines report as fault_constant: with shared weights any two values give W = 1.
+   integer, parameter, public :: cause_two_values = -1
+
    integer(ik), parameter :: stride = 4  !! independent partial sums
 
 contains
@@ -35,11 +38,13 @@ contains
 
       tied = size(shared, kind=ik) >= n
       if (tied) tied = any(x(2:) <= x(:n - 1))
-      if (tied) then
+      if (.not. tied) then
+         misfit = residual_share(n, x, binary_scale(largest), weights)
+      else if (any(x > x(1) .and. x < x(n))) then
          call share_weights(x, weights, shared(:n))
          misfit = residual_share(n, x, binary_scale(largest), shared)
       else
-         misfit = residual_share(n, x, binary_scale(largest), weights)
+         status = cause_two_values
       end if
    end subroutine measure_misfit
 

@@ -2,9 +2,10 @@
 module normscores_shapiro
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_not_validated, fault_sample_too_small, fault_size_mismatch, &
-                                fault_bad_option
+                                fault_bad_option, fault_constant
    use normscores_batch, only: test_batch
    use normscores_limits, only: size_fault, order_fault, max_scores
+   use normscores_misfit, only: cause_two_values
    use normscores_options, only: test_options, least_size, test_wilk, test_francia, method_exact, method_royston
    use normscores_royston, only: max_royston
    implicit none (type, external)
@@ -58,7 +59,7 @@ contains
       status = options_fault(options, sizes(1))
       if (status == fault_none) status = order_fault(x)
       if (status == fault_none) call test_batch(options, sizes(1), 1_ik, x, sizes, statistics, pvalues, causes, status)
-      if (status == fault_none) status = causes(1)
+      if (status == fault_none) status = merge(fault_constant, causes(1), causes(1) == cause_two_values)
       if (status /= fault_none) return
       statistic = statistics(1)
       pvalue = pvalues(1)

@@ -1,5 +1,8 @@
 !> An increasing map through given knots, straight between them. It is exact at the knots, stays between
 !> them, and neither overflows nor loses small differences at any scale.
+!>
+!> A knot may own a range on either side. The map is flat over a range that it maps from, and jumps over one
+!> that it maps to.
 module normscores_interpolation
    use normscores_kinds, only: wp, ik, nan
    implicit none (type, external)
@@ -8,25 +11,33 @@ module normscores_interpolation
 
 contains
 
-   pure subroutine map_through(from, to, extend, x)
-      real(wp), contiguous, intent(in) :: from(:), to(:)  !! finite and strictly increasing; without any, all is NaN
+   pure subroutine map_through(from_low, from_high, to_low, to, to_high, extend, x)
+      real(wp), contiguous, intent(in) :: from_low(:), from_high(:)  !! finite; without any knot, all is NaN
+      real(wp), contiguous, intent(in) :: to_low(:), to(:), to_high(:)
       logical, intent(in) :: extend  !! beyond the ends, carry on with the overall slope; or else hold the end
       real(wp), contiguous, intent(inout) :: x(:)  !! a NaN stays
       integer(ik), parameter :: batch = 64
       integer(ik) :: places(batch), first, last, top, k, j
+      logical :: sloping
 
-      top = size(from, kind=ik)
-      if (top == 0) x = nan
-      do first = 1, merge(size(x, kind=ik), 0_ik, top > 0), batch
+      top = size(to, kind=ik)
+      if (top == 0) then
+         x = nan
+         return
+      end if
+      sloping = extend .and. top > 1 .and. from_low(1) < from_high(top)
+      do first = 1, size(x, kind=ik), batch
          last = min(first + batch - 1, size(x, kind=ik))
-         call locate(from, x(first:last), places)
+         call locate(from_low, x(first:last), places)
          do k = first, last
             j = places(k - first + 1)
-            if (x(k) >= from(1) .and. j < top) then
-               x(k) = min(along(x(k), from(j), from(j + 1), to(j), to(j + 1)), to(j + 1))
-            else if (extend .and. top > 1) then
-               x(k) = along(x(k), from(j), from(top + 1 - j), to(j), to(top + 1 - j))
-            else if (x(k) < from(1) .or. x(k) >= from(top)) then
+            if (x(k) > from_high(j) .and. j < top) then
+               x(k) = min(along(x(k), from_high(j), from_low(j + 1), to_high(j), to_low(j + 1)), to_low(j + 1))
+            else if (x(k) > from_high(j) .and. sloping) then
+               x(k) = along(x(k), from_high(top), from_low(1), to_high(top), to_low(1))
+            else if (x(k) < from_low(1) .and. sloping) then
+               x(k) = along(x(k), from_low(1), from_high(top), to_low(1), to_high(top))
+            else if (x(k) >= -huge(x)) then
                x(k) = to(j)
             end if
          end do
@@ -52,21 +63,23 @@ contains
       end do
    end subroutine locate
 
-   !> The line through (x0, y0) and (x1, y1), at x. Where a difference would overflow, it is taken of halves.
+   !> The line through (x0, y0) and (x1, y1), at x. A step that overflows is taken again in another way.
    pure real(wp) function along(x, x0, x1, y0, y1) result(y)
       real(wp), intent(in) :: x, x0, x1, y0, y1
-      real(wp), parameter :: safe = 0.25_wp*huge(1.0_wp)
-      real(wp) :: fraction
+      real(wp) :: run, span
 
-      if (max(abs(x), abs(x0), abs(x1)) < safe) then
-         fraction = (x - x0)/(x1 - x0)
-      else
-         fraction = (0.5_wp*x - 0.5_wp*x0)/(0.5_wp*x1 - 0.5_wp*x0)
+      run = x - x0
+      span = x1 - x0
+      if (max(abs(run), abs(span)) > huge(x)) then
+         run = 0.5_wp*x - 0.5_wp*x0
+         span = 0.5_wp*x1 - 0.5_wp*x0
       end if
-      if (max(abs(y0), abs(y1)) < safe) then
-         y = y0 + fraction*(y1 - y0)
+      y = y0 + (run/span)*(y1 - y0)
+      if (abs(y) <= huge(y)) return
+      if (abs(run/span) > huge(y)) then
+         y = y0 + (run*(y1 - y0))/span
       else
-         y = 2.0_wp*(0.5_wp*y0 + fraction*(0.5_wp*y1 - 0.5_wp*y0))
+         y = 2.0_wp*(0.5_wp*y0 + (run/span)*(0.5_wp*y1 - 0.5_wp*y0))
       end if
    end function along
 end module normscores_interpolation

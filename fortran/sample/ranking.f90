@@ -5,8 +5,8 @@ module normscores_ranking
    use normscores_faults, only: fault_none, fault_size_mismatch, fault_no_memory, fault_bad_option
    use normscores_limits, only: size_fault, max_scores
    use normscores_ordering, only: sort_order
-   use normscores_score_table, only: scores_rank, scores_savage
-   use normscores_scores, only: scores_normal
+   use normscores_score_table, only: scores_rank
+   use normscores_scores, only: scores_normal, scores_hazen
    use normscores_shortcuts, only: try_batch
    use normscores_ties, only: scorer, reserve_scorer, score_sample, ties_average, ties_midrank
    implicit none (type, external)
@@ -34,7 +34,7 @@ contains
 
       n = size(x, kind=ik)
       status = size_fault(max(n, 1_ik), max_scores)
-      if (chosen_kind < scores_rank .or. chosen_kind > scores_savage) status = fault_bad_option
+      if (chosen_kind < scores_rank .or. chosen_kind > scores_hazen) status = fault_bad_option
       if (chosen_ties < ties_average .or. chosen_ties > ties_midrank) status = fault_bad_option
       if (size(scores, kind=ik) /= n) status = fault_size_mismatch
       if (status /= fault_none .or. n == 0) return

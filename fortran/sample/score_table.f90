@@ -9,7 +9,7 @@ module normscores_score_table
    private
    public :: reserve_table, fill_table, score_at, copy_scores, scatter_scores, mean_score, midrank_score
 
-   !> The other four kinds are those of normscores_scores.
+   !> The other kinds are those of normscores_scores.
    integer, parameter, public :: scores_rank = 0, scores_savage = 5
 
    type, public :: score_table

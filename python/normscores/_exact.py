@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._core import _f_exact
-from ._core.arguments import Floats, Integers, integer, option
+from ._core.arguments import Floats, Integers, integer, score_kind
 from ._core.codes import MAX_MATRIX, MAX_MOMENT, MAX_NSCOR1, MAX_SCORES, SCORES
 from ._core.faults import check
 from ._data.ranks import integers, whole_ranks
 from ._published import nscor1, nscor2
 
-METHODS = ("exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden")
+METHODS = ("exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden", "hazen")
 
 
 def normal_scores(n: SupportsIndex, method: str = "exact") -> Floats:
@@ -23,7 +23,7 @@ def normal_scores(n: SupportsIndex, method: str = "exact") -> Floats:
     ----------
     n : int
         Sample size, from 1 to 10**9 (10**6 for "nscor1").
-    method : {"exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden"}
+    method : {"exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden", "hazen"}
         "exact" is both the most accurate (1e-14 relative) and, at large n, the fastest.
         The others are there to reproduce results that were computed with them.
 
@@ -39,7 +39,7 @@ def normal_scores(n: SupportsIndex, method: str = "exact") -> Floats:
     >>> ns.normal_scores(5, "blom").round(4)
     array([-1.1798, -0.4972,  0.    ,  0.4972,  1.1798])
     """
-    if option("method", method, METHODS) == "nscor1":
+    if score_kind("method", method, METHODS) == "nscor1":
         n = integer("n", n, 1, MAX_NSCOR1, 'use method="exact"')
     else:
         n = integer("n", n, 1, MAX_SCORES, "use expected_value(r, n) for the ranks you need")

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._core import _f_linear
-from ._core.arguments import Floats, censoring, how_many, integer
+from ._core.arguments import Floats, Integers, censoring, how_many, integer
 from ._core.codes import MAX_LINEAR, MAX_MOMENT, Fault
 from ._core.faults import check
 from ._data.floats import above_least, finite, fits_float, numbers_in
-from ._data.ranks import whole_ranks
+from ._data.ranks import real_ranks
 
 
 class LinearMoments(NamedTuple):
@@ -46,6 +46,10 @@ class LinearEstimate(_Estimates):
         self.mean_error, self.std_error, self.weights = mean_error, std_error, weights
         return self
 
+    def __repr__(self) -> str:
+        names = [name for name in ("mean", "std", "mean_error", "std_error") if hasattr(self, name)]
+        return f"LinearEstimate({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
+
 
 def _size(n: SupportsIndex | None, implied: int | None, source: str) -> int:
     """`implied` is None where there are ranks, which leave n open."""
@@ -67,6 +71,17 @@ def _paired(values: Any, ranks: Any, name: str) -> tuple[Any, Any]:
     return values[order], ranks[order]
 
 
+def _on_whole_ranks(weights: Floats, ranks: Floats) -> tuple[Floats, Integers]:
+    """Shares the weight of each fractional rank between its two neighbours. The ranks must ascend."""
+    lower = ranks.astype(np.int64)
+    upper_shares = weights * (ranks - lower)
+    if not upper_shares.any():
+        return weights, lower
+    whole, places = np.unique(np.r_[lower, np.ceil(ranks).astype(np.int64)], return_inverse=True)
+    how_many("ranks, with both neighbours of each fractional one,", whole, MAX_LINEAR)
+    return np.bincount(places, np.r_[weights * (1 - (ranks - lower)), upper_shares]).astype(float), whole
+
+
 def linear_moments(
     weights: ArrayLike, *, ranks: ArrayLike | None = None, n: SupportsIndex | None = None
 ) -> LinearMoments:
@@ -76,8 +91,9 @@ def linear_moments(
     ----------
     weights : array_like
         From 1 to 10**7 finite numbers.
-    ranks : array_like of int, optional
+    ranks : array_like, optional
         Their ranks, from 1 to n, in any order; they may repeat. By default all of 1 to ``len(weights)``.
+        A fractional rank means linear interpolation between its two neighbours, as in a sample quantile.
     n : int, optional
         Sample size, up to 10**15. It is needed with `ranks`.
 
@@ -100,9 +116,8 @@ def linear_moments(
     if ranks is None:
         status, mean, variance = _f_linear.moments(values)
     else:
-        status, mean, variance = _f_linear.moments_at(
-            *_paired(values, whole_ranks(ranks, size, MAX_LINEAR), "weights"), size
-        )
+        pairs = _paired(values, real_ranks(ranks, size, MAX_LINEAR), "weights")
+        status, mean, variance = _f_linear.moments_at(*_on_whole_ranks(*pairs), size)
     check("linear_moments", status)
     return LinearMoments(mean, variance)
 
@@ -124,7 +139,8 @@ def linear_estimate(
         How many more values are known only to lie below, and above, all those in `x`.
     ranks : array_like, optional
         The rank of each value, from 1 to n, where only some are known. A fractional rank means linear
-        interpolation between its two neighbours, as in a sample quantile.
+        interpolation between its two neighbours, as in a sample quantile. Where such ranks are nearly
+        dependent, the best weights would magnify rounding, and stable unbiased ones are used.
     n : int, optional
         Sample size, up to 10**15. It is needed with `ranks`.
 
@@ -157,24 +173,18 @@ def linear_estimate(
     if ranks is None:
         status = _f_linear.estimate(np.sort(values), below, above, estimates, weights)
     else:
-        how_many("ranks", ranks, MAX_LINEAR)
-        places = numbers_in(ranks, "ranks", complete=True)
-        if places.dtype == bool:
-            raise TypeError("ranks must hold ranks, not booleans; np.flatnonzero(mask) + 1 gives them")
-        values, places = _paired(values, finite(places, "ranks"), "x")
+        values, places = _paired(values, real_ranks(ranks, size, MAX_LINEAR), "x")
         status = _f_linear.estimate_at(values, places, size, estimates, weights)
-        _explain(status, values + origin if status else values, places, size)
+        _explain(status, values + origin if status else values, places)
     check("linear_estimate", status)
     mean, std, mean_error, std_error = estimates.tolist()
     return LinearEstimate._of(mean + origin, std, mean_error, std_error, weights)
 
 
-def _explain(status: int, values: Floats, ranks: Floats, n: int) -> None:
+def _explain(status: int, values: Floats, ranks: Floats) -> None:
     """Says what the core found wrong with values at these ascending ranks."""
     if status not in (Fault.BAD_RANK, Fault.NOT_SORTED, Fault.DEPENDENT_RANKS):
         return
-    if ranks[0] < 1 or ranks[-1] > n:
-        raise ValueError(f"ranks must lie from 1 to n = {n}, not at {ranks[0 if ranks[0] < 1 else -1]:.17g}")
     if (repeated := ranks[1:] == ranks[:-1]).any():
         raise ValueError(f"ranks must not repeat, but {ranks[repeated.argmax()]:.17g} does")
     if status == Fault.NOT_SORTED:

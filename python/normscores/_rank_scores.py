@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._core import _f_sample
-from ._core.arguments import Floats, Integers, Seed, flag, generator, option
+from ._core.arguments import Floats, Integers, Seed, flag, generator, option, score_kind
 from ._core.codes import MAX_SCORES, SCORES, TIES
 from ._core.faults import check
 from ._data.keys import Keys, keys_of
@@ -34,7 +34,7 @@ def rank_scores(
     ----------
     x : array_like, or an object of pandas, polars, Arrow, xarray or Dask
         Real numbers, booleans, times or ordered categories. It is never changed.
-    scores : {"normal", "rank", "blom", "tukey", "van_der_waerden", "savage"}
+    scores : {"normal", "rank", "blom", "tukey", "van_der_waerden", "hazen", "savage"}
         "normal" gives the exact means of the normal order statistics, and "savage" those of the
         exponential ones.
     ties : {"average", "min", "max", "ordinal", "random", "midrank"}
@@ -70,7 +70,7 @@ def rank_scores(
     >>> ns.rank_scores([5, 1, 7, 4, 6], "rank", groups=["a", "b", "a", "b", "a"])
     array([1., 1., 3., 2., 2.])
     """
-    kind = SCORES[option("scores", scores, SCORES)]
+    kind = SCORES[score_kind("scores", scores, SCORES)]
     rule = TIES[option("ties", ties, TIES)]
     same_type = flag("same_type", same_type)
     samples = cut(x, axis, groups, nan_policy, by_order=True)

@@ -73,6 +73,8 @@ static void exact(void) {
 
     STATUS(normscores_normal_scores(10, NORMSCORES_SCORES_NORMAL, s), OK);
     NEAR(s[9], top_of_ten, 1e-14);
+    STATUS(normscores_normal_scores(2, NORMSCORES_SCORES_HAZEN, two), OK);
+    NEAR(two[1], 0.6744897501960817, 1e-15);
     STATUS(normscores_normal_scores(30001, NORMSCORES_SCORES_NORMAL, many), OK);
     CHECK(many[15000] == 0 && many[0] == -many[30000]);
     STATUS(normscores_expected_values(2, r, n, two), OK);
@@ -174,7 +176,7 @@ static void observed(void) {
     int k, kind, ties;
 
     for (k = 0; k < count; k++) x[k] = k % 10 == 3 ? NAN : k * 7919 % 600;
-    for (kind = NORMSCORES_SCORES_SAVAGE; kind >= NORMSCORES_SCORES_RANK; kind--)
+    for (kind = NORMSCORES_SCORES_HAZEN; kind >= NORMSCORES_SCORES_RANK; kind--)
         for (ties = NORMSCORES_TIES_AVERAGE; ties <= NORMSCORES_TIES_MIDRANK; ties++) {
             STATUS(normscores_rank_scores(count, x, kind, ties, -5, s), OK);
             CHECK(isnan(s[3]) && s[0] < s[2]);
@@ -185,7 +187,7 @@ static void observed(void) {
     STATUS(normscores_rank_scores(0, x, 0, NORMSCORES_TIES_MIN, 0, s), OK);
     STATUS(normscores_rank_scores(-1, x, 0, NORMSCORES_TIES_MAX, 0, s), SAMPLE_TOO_SMALL);
     STATUS(normscores_rank_scores(INT64_MAX, x, 0, NORMSCORES_TIES_ORDINAL, 0, s), SAMPLE_TOO_LARGE);
-    STATUS(normscores_rank_scores(count, x, 6, NORMSCORES_TIES_RANDOM, 0, s), BAD_OPTION);
+    STATUS(normscores_rank_scores(count, x, 7, NORMSCORES_TIES_RANDOM, 0, s), BAD_OPTION);
     STATUS(normscores_rank_scores(count, x, 0, -1, 0, s), BAD_OPTION);
     STATUS(normscores_rank_scores(count, NULL, 0, 0, 0, s), NULL_POINTER);
     STATUS(normscores_rank_scores(count, x, 0, 0, 0, NULL), NULL_POINTER);
@@ -201,8 +203,7 @@ static void normality(void) {
     STATUS(normscores_shapiro_wilk(5, x, exact, 0, 0, 0, &w, &p), CONSTANT);
     STATUS(normscores_shapiro_wilk(3, three, exact, 0, 0, 0, &w, &p), OK);
     NEAR(w + p, 0.75, 1e-14);
-    STATUS(normscores_shapiro_wilk(3, three, exact, 1, 0, 0, &w, &p), OK);
-    NEAR(w + p, 2, 1e-14);
+    STATUS(normscores_shapiro_wilk(3, three, exact, 1, 0, 0, &w, &p), CONSTANT);
     STATUS(normscores_normal_scores(6001, NORMSCORES_SCORES_NORMAL, x), OK);
     STATUS(normscores_shapiro_wilk(6001, x, exact, 0, 0, 0, &w, &p), OK);
     NEAR(p, 1, 1e-6);
@@ -228,12 +229,34 @@ static void normality(void) {
     free(x);
 }
 
+static void rounding(void) {
+    double *x = doubles(4), close[3] = {0, 0.4, 2};
+
+    STATUS(normscores_unround(4, x, 1), CONSTANT);
+    x[0] = x[1] = 9, x[2] = x[3] = 10;
+    STATUS(normscores_unround(4, x, 1), OK);
+    CHECK(8.5 < x[0] && x[0] < x[1] && x[1] < 9.5);
+    NEAR(erfc(sqrt(2) * (x[3] - 9.5)), 0.25 + 0.75 * erfc(sqrt(2)), 1e-14); /* Sheppard's deviation is 1/2 */
+
+    STATUS(normscores_unround(3, close, 1), BAD_OPTION);
+    STATUS(normscores_unround(3, close, 0), BAD_OPTION);
+    STATUS(normscores_unround(3, close, NAN), BAD_OPTION);
+    STATUS(normscores_unround(0, close, 0.1), SAMPLE_TOO_SMALL);
+    STATUS(normscores_unround(INT64_MAX, close, 0.1), SAMPLE_TOO_LARGE);
+    STATUS(normscores_unround(3, NULL, 0.1), NULL_POINTER);
+    close[2] = 0;
+    STATUS(normscores_unround(3, close, 0.1), NOT_SORTED);
+    CHECK(close[0] == 0 && close[1] == 0.4); /* none of those wrote */
+    free(x);
+}
+
 static void *everything(void *unused) {
     published();
     exact();
     linear();
     observed();
     normality();
+    rounding();
     return unused;
 }
 

@@ -4,7 +4,7 @@ program modern
                          nscor2, normal_scores, expected_values, variances, covariance, sum_of_squares, &
                          rank_scores, scores_blom, scores_rank, ties_max, covariance_at, shapiro_weights, &
                          linear_moments, linear_moments_at, linear_estimate, linear_estimate_at, shapiro_wilk, &
-                         shapiro_francia, method_royston
+                         shapiro_francia, method_royston, unround, scores_hazen
    implicit none (type, external)
    real(wp), parameter :: pi = 4.0_wp*atan(1.0_wp), top_of_three = 1.5_wp/sqrt(pi)
    real(wp) :: three(3), v(2, 2), wide(4, 3), total, mean, estimates(4)
@@ -42,8 +42,13 @@ program modern
    call expect("linear_estimate_at", fault_none, near(estimates(:2), [0.0_wp, 2.0_wp]))
    call shapiro_wilk([0.0_wp, 1.0_wp, 1.0_wp], mean, total, status, method=method_royston)
    call expect("shapiro_wilk", fault_none, near([mean, total], [0.75_wp, 0.0_wp]))
-   call shapiro_francia([0.0_wp, 0.0_wp, 1.0_wp, 1.0_wp, 1.0_wp], mean, total, status, average_ties=.true.)
+   call shapiro_francia([0.0_wp, 0.0_wp, 1.0_wp, 2.0_wp, 2.0_wp], mean, total, status, average_ties=.true.)
    call expect("shapiro_francia", fault_none, near([mean, total], [1.0_wp, 1.0_wp]))
+   call normal_scores(three, status, method=scores_hazen)
+   call expect("hazen", fault_none, near(erfc(three/sqrt(2.0_wp)), [5.0_wp, 3.0_wp, 1.0_wp]/3.0_wp))
+   three = [-1.0_wp, 0.0_wp, 1.0_wp]
+   call unround(three, 1.0_wp, status)
+   call expect("unround", fault_none, near(three, -three(3:1:-1)) .and. three(3) > 0.5_wp .and. three(3) < 1.0_wp)
 
    wide = 7.0_wp
    call covariance_at([1_ik], 5_ik, wide, status)

@@ -82,6 +82,8 @@ static void linear(int64_t n) {
     TRY(normscores_linear_estimate_at(n, x, places, 2 * n, results, other));
     for (k = 0; k < n; k++) places[k] = 1.5 + k;
     TRY(normscores_linear_estimate_at(n, x, places, n + 1, results, other));
+    for (k = 0; k < n; k++) places[k] = 1 + (k + 1.0) * n / (n + 1); /* nearly dependent */
+    TRY(normscores_linear_estimate_at(n < 500 ? n : 2, x, places, n + 1, results, other));
 }
 
 static void observed(int64_t n) {
@@ -93,6 +95,7 @@ static void observed(int64_t n) {
             TRY(normscores_rank_scores(n, samples[k], NORMSCORES_SCORES_NORMAL, ties, 1, results));
             TRY(normscores_rank_scores(n, samples[k], NORMSCORES_SCORES_SAVAGE, ties, 1, results));
         }
+    TRY(normscores_unround(n, memcpy(places, x, sizeof x), 1));
     for (average = 0; average < 2; average++) {
         for (method = NORMSCORES_METHOD_EXACT; method <= NORMSCORES_METHOD_ROYSTON; method++) {
             TRY(normscores_shapiro_wilk(n, x, method, average, 0, 0, results, other));

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, NoReturn, TextIO
 
+from .._core.arguments import score_kind
 from .._exact import METHODS, covariance, normal_scores, sum_of_squares, variance
 from .._normality import shapiro_weights
 from .._published import covmat, sumsq, v11
@@ -79,6 +80,13 @@ def _size(text: str) -> int:
         raise argparse.ArgumentTypeError(f"must be a whole number such as 10, not {text!r:.60}") from None
 
 
+def _score_method(text: str) -> str:
+    try:
+        return score_kind("it", text, METHODS)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error).removeprefix("it ")) from None
+
+
 def _parser() -> _Parser:
     parser = _Parser(prog="normscores", description="Moments of standard normal order statistics.")
     parser.add_argument("--version", action="version", version=f"normscores {__version__}")
@@ -88,7 +96,10 @@ def _parser() -> _Parser:
     for name, (summary, methods, _) in _COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=f"Print {summary}.")
         command.add_argument("n", metavar="N", type=_size, help="sample size")
-        command.add_argument("--method", choices=methods, default="exact", help="default: exact")
+        read_method = _score_method if name == "scores" else str
+        command.add_argument(
+            "--method", type=read_method, choices=methods, default="exact", help="default: exact"
+        )
         command.add_argument(
             "--format", choices=output.FORMATS, default="table", help="csv and json keep every bit"
         )

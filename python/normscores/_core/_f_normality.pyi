@@ -2,6 +2,7 @@ from .arguments import Codes, Floats, Integers
 
 def test(
     x: Floats,
+    steps: Floats,
     which: int,
     method: int,
     average_ties: int,

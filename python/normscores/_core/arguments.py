@@ -94,3 +94,14 @@ def option(name: str, value: str, valid: Collection[Any]) -> str:
     if not isinstance(value, str) or value not in valid:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, valid))}, not {value!r:.60}")
     return value
+
+
+def score_kind(name: str, value: str, valid: Collection[str]) -> str:
+    """An option that names a kind of score."""
+    if isinstance(value, str) and value.lower() in ("rankit", "rankits"):
+        exact = "exact" if "exact" in valid else "normal"
+        raise ValueError(
+            f"{name} cannot be {value!r}, which has two meanings: use {exact!r} for the means of the order "
+            "statistics, or 'hazen' for the normal quantile of (r - 1/2)/n"
+        )
+    return option(name, value, valid)

@@ -5,7 +5,7 @@ A member's name is its Fortran name without the prefix, and in capitals its name
 
 from enum import IntEnum
 
-SCORES = {"rank": 0, "normal": 1, "blom": 2, "tukey": 3, "van_der_waerden": 4, "savage": 5}
+SCORES = {"rank": 0, "normal": 1, "blom": 2, "tukey": 3, "van_der_waerden": 4, "savage": 5, "hazen": 6}
 TIES = {"average": 0, "min": 1, "max": 2, "ordinal": 3, "random": 4, "midrank": 5}
 METHOD = {"exact": 0, "royston": 1}
 TEST = {"wilk": 1, "francia": 2}
@@ -18,11 +18,14 @@ class Fault(IntEnum):
     NOT_VALIDATED = 2
     NO_MEMORY = 4
     BAD_RANK = 7
+    BAD_OPTION = 8
     NOT_FINITE = 9
     NOT_SORTED = 10
     DEPENDENT_RANKS = 11
     CONSTANT = 12
 
+
+CAUSE_TWO_VALUES = -1
 
 MAX_SCORES = 10**9
 MAX_MOMENT = 10**15

@@ -21,7 +21,7 @@ _TICKS: dict[str, int] = {  # in attoseconds, or for the last two in months
 }
 
 
-def _tick(dtype: np.dtype[Any]) -> int:
+def tick(dtype: np.dtype[Any]) -> int:
     unit, multiple = np.datetime_data(dtype)
     return _TICKS[unit] * multiple
 
@@ -39,7 +39,7 @@ def exact_scalar(value: np.generic) -> Any:
     """NumPy's scalars compare large integers as floats, and times in a unit that may overflow."""
     if value.dtype.kind in "mM":
         value = _evenly_spaced(value)
-        return int(value.astype(np.int64)) * _tick(value.dtype)
+        return int(value.astype(np.int64)) * tick(value.dtype)
     if isinstance(value, np.longdouble):
         return Fraction(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
     return value.item()
@@ -47,7 +47,7 @@ def exact_scalar(value: np.generic) -> Any:
 
 def _exact_array(data: NDArray[Any]) -> NDArray[Any]:
     if data.dtype.kind in "mM":
-        return np.asarray(data.astype(np.int64).astype(object) * _tick(data.dtype), object)
+        return np.asarray(data.astype(np.int64).astype(object) * tick(data.dtype), object)
     if data.dtype.type is np.longdouble:
         return np.fromiter(map(exact_scalar, data.flat), object, data.size).reshape(data.shape)
     return data.astype(object, copy=False)
@@ -66,8 +66,8 @@ def _common_type(parts: Sequence[Values]) -> np.dtype[Any]:
     if len(dtypes) == 1:
         return dtypes.pop()
     if all(dtype.kind in "mM" for dtype in dtypes):
-        finest = min(dtypes, key=_tick)
-        ratios = [divmod(_tick(part.data.dtype), _tick(finest)) for part in parts]
+        finest = min(dtypes, key=tick)
+        ratios = [divmod(tick(part.data.dtype), tick(finest)) for part in parts]
         fits = all(
             not rest and max(_reach(part), 1) * ratio < 2**62
             for part, (ratio, rest) in zip(parts, ratios, strict=True)

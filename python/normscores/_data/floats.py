@@ -1,5 +1,6 @@
 """Observed values as float64, for the routines that do arithmetic on them."""
 
+import sys
 from fractions import Fraction
 from typing import Any
 
@@ -8,7 +9,10 @@ from numpy.typing import NDArray
 
 from .._core.arguments import Floats
 from .reading import read
+from .steps import Step
 from .values import NUMBERS, Values
+
+_NO_STEPS = np.empty(0)
 
 
 def _one_sample(x: Any, name: str) -> Values:
@@ -70,26 +74,38 @@ def fits_float(dtype: np.dtype[Any]) -> bool:
     return dtype.kind in "biuf" and dtype.itemsize <= (8 if dtype.kind == "f" else 4)
 
 
-def sorted_floats(rows: Values) -> Floats:
-    """Each row in ascending order, up to a shift and scale, with NaN at its end for what is missing."""
-    data, missing = rows.data, rows.mask
+def sorted_floats(rows: Values, step: Step | None) -> tuple[Floats, Floats]:
+    """Each row in ascending order, up to a shift and scale, with NaN at its end for what is missing.
+
+    With a `step`, also what that is for each row; otherwise an empty array.
+    """
+    data, missing, units = rows.data, rows.mask, [1]
     if not fits_float(data.dtype):
         missing = rows.missing()
         if missing.any():  # a value of the same row stands in, which changes neither its least nor its range
             data = np.where(missing, np.take_along_axis(data, missing.argmin(axis=1)[:, None], 1), data)
-        data = _within_range(data) if data.dtype.kind in "fO" else above_least(data)
+        data, units = _within_range(data) if data.dtype.kind in "fO" else (above_least(data), units)
     result = data.astype(np.float64, order="C")
     if missing is not None:
         result[missing] = np.nan
     result.sort()
-    return result
+    if step is None:
+        return result, _NO_STEPS
+    steps = [float(min(step.in_units_of(rows) / unit, sys.float_info.max)) for unit in units]
+    return result, np.full(len(result), steps)
 
 
-def _within_range(rows: NDArray[Any]) -> NDArray[Any]:
-    """Long doubles or exact numbers, each row brought between 0 and 1, or all infinite if one value is."""
-    result = np.full(rows.shape, np.inf)
+def _within_range(rows: NDArray[Any]) -> tuple[NDArray[Any], list[Any]]:
+    """Long doubles or exact numbers, brought between 0 and 1; and what each row was divided by.
+
+    A row with an infinite value becomes all infinite.
+    """
+    result, units = np.full(rows.shape, np.inf), np.ones(len(rows), object)
     finite = ~((rows == np.inf) | (rows == -np.inf) | (rows != rows)).any(axis=1)
-    heights = above_least(rows[finite] / 2 if rows.dtype.kind == "f" else rows[finite])
+    halved = rows.dtype.kind == "f"  # or their range could overflow
+    heights = above_least(rows[finite] / 2 if halved else rows[finite])
     tops = heights.max(axis=1, keepdims=True)
-    result[finite] = heights / np.where(tops == 0, 1, tops)
-    return result
+    tops[tops == 0] = 1
+    result[finite] = heights / tops
+    units[finite] = [_fraction(top) * (2 if halved else 1) for top in tops.flat]
+    return result, units.tolist()

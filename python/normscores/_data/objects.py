@@ -48,7 +48,6 @@ def _attoseconds(span: datetime.timedelta) -> int:
 
 
 def _time(item: Any, name: str) -> tuple[str, int]:
-    """Its scale, and where it lies on it."""
     if isinstance(item, datetime.timedelta):
         return DURATIONS, exact_scalar(item.asm8) if hasattr(item, "asm8") else _attoseconds(item)
     if isinstance(item, datetime.time):
@@ -64,7 +63,8 @@ def _time(item: Any, name: str) -> tuple[str, int]:
     return scale, exact_scalar(item.asm8) if hasattr(item, "asm8") else _attoseconds(item - epoch)
 
 
-def _exact(item: Any, name: str) -> tuple[str, Any]:
+def exact(item: Any, name: str) -> tuple[str, Any]:
+    """Its scale, and where it lies on it."""
     if isinstance(item, str | bytes):
         raise refusal(name, "text")
     if isinstance(item, np.generic):
@@ -87,7 +87,7 @@ def read_objects(data: NDArray[Any], mask: Mask | None, name: str) -> Values:
     if not items:
         return Values(np.full(data.shape, np.nan), missing, None)
     if not set(map(type, items)) <= {bool, int, float}:
-        found, items = zip(*(_exact(item, name) for item in items), strict=True)
+        found, items = zip(*(exact(item, name) for item in items), strict=True)
         scales = set(found)
     if len(scales) > 1:
         first, second, *_ = sorted(scales, reverse=True)
@@ -96,6 +96,6 @@ def read_objects(data: NDArray[Any], mask: Mask | None, name: str) -> Values:
     plain = scale == NUMBERS and all(
         isinstance(item, float) or (isinstance(item, int) and abs(item) <= EXACT_IN_FLOAT) for item in items
     )
-    exact = np.zeros(data.shape, float if plain else object)
-    exact[~missing] = np.array(items, exact.dtype)
-    return Values(exact, missing, scale)
+    result = np.zeros(data.shape, float if plain else object)
+    result[~missing] = np.array(items, result.dtype)
+    return Values(result, missing, scale)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._core.arguments import Integers, how_many, integer
+from .._core.arguments import Floats, Integers, how_many, integer
+from .floats import finite, numbers_in
 from .reading import unwrap
 
 
@@ -44,3 +45,16 @@ def whole_ranks(ranks: Any, n: int, most: int) -> Integers:
     if result.ndim != 1:
         raise ValueError(f"ranks must be a sequence of ranks, not of shape {result.shape}")
     return np.ascontiguousarray(result, np.int64)
+
+
+def real_ranks(ranks: Any, n: int, most: int) -> Floats:
+    """The same for ranks that may be fractional."""
+    how_many("ranks", ranks, most)
+    given = numbers_in(ranks, "ranks", complete=True)
+    if given.dtype == bool:
+        raise TypeError("ranks must hold ranks, not booleans; np.flatnonzero(mask) + 1 gives them")
+    result = finite(given, "ranks")
+    outside = (result < 1) | (result > n)
+    if outside.any():
+        raise ValueError(f"ranks must lie from 1 to n = {n}, not at {result[outside.argmax()]:.17g}")
+    return result

@@ -85,6 +85,7 @@ def shapiro_wilk(
     ties: str = "ignore",
     censored: tuple[SupportsIndex, SupportsIndex] = (0, 0),
     groups: Any = None,
+    resolution: Any = None,
 ) -> ShapiroResult:
     """Shapiro and Wilk's test of normality, with exact weights and true p-values at any n to 10**9.
 
@@ -101,17 +102,20 @@ def shapiro_wilk(
         "royston" takes his approximate weights and p-values, to match SciPy and R. It gives an
         `AccuracyWarning` above n = 5000, and goes with neither `n_resamples` nor `censored`.
     ties : {"ignore", "average"}
-        "average" gives tied values the mean of their weights, so that rounding alone is not rejected.
+        "average" gives tied values the mean of their weights. For rounded data `resolution` is better.
     censored : (int, int)
         How many more values of each sample are known only to lie below, and above, all those in `x`.
         The p-value is then simulated, from 9999 samples unless `n_resamples` says otherwise.
+    resolution : float or timedelta, optional
+        The step that the values were rounded to. The rounding is undone before the test. It goes with
+        neither ``ties="average"`` nor `censored`.
 
     Returns
     -------
     statistic, pvalue : float or ndarray
         A tuple that also has these attributes, ``n`` and ``groups``. Any groups take the place of the
-        axis, in the sorted order of their labels. A sample that is constant, too short, too censored or
-        holds an infinity gets NaN, with a RuntimeWarning.
+        axis, in the sorted order of their labels. A sample that cannot be tested gets NaN, with a
+        RuntimeWarning that names the cause.
 
     Examples
     --------
@@ -119,7 +123,7 @@ def shapiro_wilk(
     >>> print(f"W = {result.statistic:.3f}, p = {result.pvalue:.3f}, n = {result.n}")
     W = 0.808, p = 0.019, n = 10
     """
-    options = checked_options("wilk", method, ties, censored, n_resamples, rng, groups)
+    options = checked_options("wilk", method, ties, censored, n_resamples, rng, groups, resolution)
     return _run(options, cut(x, axis, groups, nan_policy), nan_policy)
 
 
@@ -134,6 +138,7 @@ def shapiro_francia(
     ties: str = "ignore",
     censored: tuple[SupportsIndex, SupportsIndex] = (0, 0),
     groups: Any = None,
+    resolution: Any = None,
 ) -> ShapiroResult:
     """Shapiro and Francia's test of normality: the squared correlation with the exact normal scores.
 
@@ -145,7 +150,7 @@ def shapiro_francia(
     >>> print(pvalue < 0.001)
     True
     """
-    options = checked_options("francia", method, ties, censored, n_resamples, rng, groups)
+    options = checked_options("francia", method, ties, censored, n_resamples, rng, groups, resolution)
     return _run(options, cut(x, axis, groups, nan_policy), nan_policy)
 
 
@@ -163,7 +168,7 @@ def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
 
     for rows, batch in samples.batches():
         results = statistics[rows], pvalues[rows], sizes[rows], causes[rows]
-        check(options.name, _f_normality.test(sorted_floats(batch), *codes, *results))
+        check(options.name, _f_normality.test(*sorted_floats(batch, options.step), *codes, *results))
         if nan_policy == "propagate":
             incomplete = rows.start + np.flatnonzero(sizes[rows] < batch.data.shape[1])
             statistics[incomplete], pvalues[incomplete], causes[incomplete] = np.nan, np.nan, 0

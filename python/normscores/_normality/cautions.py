@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._core.arguments import Codes, Integers
-from .._core.codes import LEAST, MAX_ROYSTON, Fault
+from .._core.codes import CAUSE_TWO_VALUES, LEAST, MAX_ROYSTON, Fault
 from .._core.faults import AccuracyWarning, warn
 from .options import Options
 
@@ -16,6 +16,8 @@ def explain_nan(options: Options, causes: Codes) -> None:
         Fault.SAMPLE_TOO_SMALL: f"too censored ({few} observed)" if censored else f"too short ({few})",
         Fault.NOT_FINITE: "holding an infinite value",
         Fault.CONSTANT: "constant",
+        CAUSE_TWO_VALUES: 'only two distinct values, which give W = 1 with ties="average"; try resolution',
+        Fault.BAD_OPTION: "distinct values closer than half of resolution, so not rounded to that step",
     }
     for cause, reason in reasons.items():
         if count := np.count_nonzero(causes == cause):

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple, SupportsIndex
 
 from .._core.arguments import Seed, censoring, generator, integer, option
 from .._core.codes import MAX_SCORES, METHOD
+from .._data.steps import Step, read_step
 
 _CENSORED_RESAMPLES = 9999
 
@@ -16,6 +17,7 @@ class Options(NamedTuple):
     above: int
     resamples: int  # 0 if the p-value is not simulated
     rng: Seed
+    step: Step | None  # that the values were rounded to
 
     @property
     def name(self) -> str:
@@ -30,6 +32,7 @@ def checked_options(
     n_resamples: SupportsIndex | None,
     rng: Seed,
     groups: Any,
+    resolution: Any,
 ) -> Options:
     option("method", method, METHOD)
     average_ties = option("ties", ties, ("ignore", "average")) == "average"
@@ -38,6 +41,11 @@ def checked_options(
         raise ValueError(
             "censored gives one pair of counts, but each group has its own; test them one by one"
         )
+    step = None if resolution is None else read_step(resolution)
+    if step is not None and average_ties:
+        raise ValueError('resolution and ties="average" both deal with rounding; leave ties out')
+    if step is not None and (below or above):
+        raise ValueError("resolution needs the mean and variance of a whole sample, which censored hides")
     resamples = _CENSORED_RESAMPLES if below or above else 0
     if n_resamples is not None:
         resamples = integer("n_resamples", n_resamples, 1)
@@ -46,6 +54,5 @@ def checked_options(
             f'method="royston" takes its p-value from a formula for whole samples, but '
             f"{'censored' if below or above else 'n_resamples'} needs a simulated one; leave method out"
         )
-    return Options(
-        test, method, average_ties, below, above, resamples, None if rng is None else generator(rng)
-    )
+    source = None if rng is None else generator(rng)
+    return Options(test, method, average_ties, below, above, resamples, source, step)

@@ -35,7 +35,7 @@ class Groups(Samples):
         self.layout, self._keys, self._grouping = layout, keys, group_by(keys)
         sizes, places = self._grouping
         self.count, self.longest = layout.slices * len(sizes), int(sizes.max(initial=0))
-        of_one_type = itertools.groupby(layout.matrices(), lambda matrix: matrix.data.dtype)
+        of_one_type = itertools.groupby(layout.matrices(), lambda matrix: (matrix.data.dtype, matrix.scale))
         self._matrices = [_gathered(list(matrices), places) for _, matrices in of_one_type]
 
         distinct, counts = np.unique(sizes, return_counts=True)
@@ -87,11 +87,11 @@ class Groups(Samples):
 
 
 def _gathered(matrices: list[Values], places: Integers) -> Values:
-    """Matrices of one dtype as one, with each group's values side by side."""
+    """Matrices of one type as one, with each group's values side by side."""
     data = _placed([matrix.data for matrix in matrices], places)
     if all(matrix.mask is None for matrix in matrices):
-        return Values(data)
-    return Values(data, _placed([matrix.missing() for matrix in matrices], places))
+        return Values(data, None, matrices[0].scale)
+    return Values(data, _placed([matrix.missing() for matrix in matrices], places), matrices[0].scale)
 
 
 def _placed(arrays: list[NDArray[Any]], places: Integers) -> NDArray[Any]:

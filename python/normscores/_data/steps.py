@@ -1,0 +1,43 @@
+"""The step that values were rounded to, in the units that they are held in."""
+
+import datetime
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .compare import tick
+from .objects import exact, is_missing
+from .values import DURATIONS, MONTHS, NUMBERS, Values
+
+
+class Step(NamedTuple):
+    scale: str
+    size: Fraction  # for times in attoseconds, or months
+
+    def in_units_of(self, values: Values) -> Fraction:
+        if values.scale is None:
+            return self.size
+        is_time = values.data.dtype.kind in "mM"
+        needed = values.scale if values.scale in (NUMBERS, MONTHS) else DURATIONS
+        if is_time and np.datetime_data(values.data.dtype)[0] in ("Y", "M"):
+            needed = MONTHS
+        if self.scale != needed:
+            example = {NUMBERS: "0.1", DURATIONS: 'np.timedelta64(1, "h")', MONTHS: 'np.timedelta64(1, "M")'}
+            raise TypeError(f"x holds {values.scale}, so resolution must be a step such as {example[needed]}")
+        return self.size / tick(values.data.dtype) if is_time else self.size
+
+
+def read_step(resolution: Any) -> Step:
+    if isinstance(resolution, np.ndarray) and resolution.ndim == 0:
+        resolution = resolution[()]
+    wrong = f"resolution must be a positive number or duration, not {resolution!r:.60}"
+    if isinstance(resolution, bool | np.bool_ | np.datetime64 | datetime.date | datetime.time):
+        raise TypeError(wrong)
+    try:
+        scale, size = (NUMBERS, 0) if is_missing(resolution) else exact(resolution, "resolution")
+    except TypeError:
+        raise TypeError(wrong) from None
+    if not 0 < size < np.inf:
+        raise ValueError(wrong)
+    return Step(scale, Fraction(size))
