@@ -72,10 +72,9 @@ def test_any_quarter_ranks_are_solved_or_found_dependent(n, data):
         assume(np.linalg.cond(dense_problem(ranks, n)[0]) < 1e6)
         result = ns.linear_estimate(ranks, ranks=ranks, n=n)
         best, least = best_weights(ranks, n)
-        is_sound = (ROUNDING * (best**2).sum(axis=1) <= 0.1 * least).all() and best[1].cumsum()[:-1].max() < 0
-        if is_sound:
+        if (ROUNDING * (best**2).sum(axis=1) <= 0.1 * least).all() and best[1] @ ranks > 0:
             assert_best(result, ranks, n)
-        assert_stable(result, ranks, n)
+        assert_unbiased(result, ranks, n)
 
 
 def best_weights(ranks, n):
@@ -87,14 +86,13 @@ def best_weights(ranks, n):
     return np.linalg.solve(triangle, solved @ least).T, np.diag(least)
 
 
-def assert_stable(result, ranks, n):
-    """Unbiased, with true standard errors, and no weight on any gap that could make std negative."""
+def assert_unbiased(result, ranks, n):
+    """And that its standard errors are true. Returns the variances."""
     v, design = dense_problem(ranks, n)
     w = result.weights
     assert_allclose(w @ design, np.eye(2), atol=1e-11)
     variances = np.diag(w @ v @ w.T)
     assert_allclose(np.square([result.mean_error, result.std_error]) / result.std**2, variances, rtol=1e-8)
-    assert w[1].cumsum()[:-1].max() < 1e-11
     return variances
 
 
@@ -124,14 +122,28 @@ def test_rounded_summaries(percents):
             assert "no separate information" in str(error)  # noqa: PT017
             continue
         accepted += 1
-        assert (assert_stable(result, ranks, n) <= 1.15 * best_weights(ranks, n)[1]).all(), n
+        assert (assert_unbiased(result, ranks, n) <= 1.15 * best_weights(ranks, n)[1]).all(), n
         x, offsets = np.sort(rng.normal(size=(500, n))), rng.random((500, 1))
         lower = np.minimum(ranks.astype(int), n - 1)
         summaries = x[:, lower - 1] + (ranks - lower) * (x[:, lower] - x[:, lower - 1])
         rounded = (summaries + offsets).round(1) - offsets
         errors = [np.linalg.norm(given @ result.weights.T - [0, 1], axis=0) for given in (summaries, rounded)]
         assert (errors[1] <= 1.1 * errors[0]).all(), n
+        assert (rounded @ result.weights[1] > 0).all(), n
     assert accepted >= 30
+
+
+@pytest.mark.parametrize("n", [22, 26, 40])
+def test_no_values_make_std_negative(n):
+    """The best weights give a negative share to the gap between the 0th and the 1st percentile, or the next."""
+    ranks = 1 + (n - 1) * np.array([0, 1, 5, 10, 25, 50, 75, 90, 95, 99, 100]) / 100
+    assert best_weights(ranks, n)[0][1].cumsum().max() > 0.005
+    for x in np.triu(np.ones((11, 11)))[1:]:
+        result = ns.linear_estimate(x, ranks=ranks, n=n)
+        assert result.std >= 0
+        assert_allclose(result.weights @ x, result, atol=1e-14)
+    if n == 40:
+        assert_best(ns.linear_estimate(ranks, ranks=ranks, n=n), ranks, n)
 
 
 def test_every_fifth_percentile_of_twenty_values():

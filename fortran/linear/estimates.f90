@@ -32,7 +32,7 @@ contains
       if (n == size(x, kind=ik)) then
          call whole_sample_weights(weights, variances, status)
       else
-         call thinned_weights(n, below, weights, variances, status)
+         call thinned_weights(x, n, below, weights, variances, status)
       end if
       if (status == fault_none) call apply(x, weights, variances, estimates)
    end subroutine linear_estimate
@@ -54,7 +54,7 @@ contains
       else if (.not. are_independent(ranks)) then
          status = fault_dependent_ranks
       else
-         call thinned_weights(n, 0_ik, weights, variances, status, ranks)
+         call thinned_weights(x, n, 0_ik, weights, variances, status, ranks)
       end if
       if (status == fault_none) call apply(x, weights, variances, estimates)
    end subroutine linear_estimate_at

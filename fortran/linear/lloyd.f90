@@ -9,7 +9,7 @@ module normscores_lloyd
    use normscores_increments, only: increments, form_increments, increments_of, multiply
    use normscores_limits, only: depth_of
    use normscores_solver, only: solve, to_weights, from_weights
-   use normscores_stability, only: taming_noise, magnifies_rounding, can_be_negative, drop_negative_gaps
+   use normscores_stability, only: taming_noise, magnifies_rounding, is_negative, drop_negative_gaps
    use normscores_sums, only: dot
    implicit none (type, external)
    private
@@ -17,7 +17,8 @@ module normscores_lloyd
 
 contains
 
-   pure subroutine lloyd_weights(ranks, n, weights, variances, status)
+   pure subroutine lloyd_weights(x, ranks, n, weights, variances, status)
+      real(wp), intent(in) :: x(:)  !! the values, which matter only if the best weights make their deviation negative
       real(wp), intent(in) :: ranks(:)  !! ascending and independent
       integer(ik), intent(in) :: n
       real(wp), contiguous, intent(out) :: weights(:, :)  !! a column for the mean, and one for the deviation
@@ -68,7 +69,7 @@ contains
       end do
       if (.not. allocated(mixed) .or. size(ranks) == 2) return
       if (magnifies_rounding(ranks, weights(:, 1), variances(1)) &
-          .or. magnifies_rounding(ranks, weights(:, 2), variances(2)) .or. can_be_negative(weights(:, 2))) then
+          .or. magnifies_rounding(ranks, weights(:, 2), variances(2)) .or. is_negative(weights(:, 2), x)) then
          call stable_weights(base, mixed, taming_noise(n), design, base%mean(centre), steps, weights, variances, status)
       end if
    end subroutine lloyd_weights

@@ -5,9 +5,10 @@
 !> observations do not do it, and are still unbiased.
 module normscores_stability
    use normscores_kinds, only: wp, ik
+   use normscores_sums, only: binary_scale
    implicit none (type, external)
    private
-   public :: taming_noise, magnifies_rounding, can_be_negative, drop_negative_gaps
+   public :: taming_noise, magnifies_rounding, is_negative, drop_negative_gaps
 
    real(wp), parameter :: rounding = 0.1_wp**2/12.0_wp  !! the variance of rounding to 0.1 standard deviations
 
@@ -49,25 +50,24 @@ contains
       magnifies_rounding = rounding*squares > 0.1_wp*variance .and. squares > 2.001_wp*unblended
    end function magnifies_rounding
 
-   !> Whether some ascending values would make the weighted sum negative. The weights sum to 0, so it is a
-   !> sum of the gaps between the values, each times the weights above it.
-   pure logical function can_be_negative(weights)
-      real(wp), intent(in) :: weights(:)
-      real(wp) :: above, least, greatest
+   !> The weights of a deviation sum to 0, so it is a sum of the gaps between the values, each times the
+   !> weights above it. Even sound weights can give some gap a small negative share.
+   pure logical function is_negative(weights, x)
+      real(wp), intent(in) :: weights(:), x(:)  !! the latter ascending
+      real(wp) :: scale, above, total
       integer :: i
 
+      scale = binary_scale(max(-x(1), x(size(x))))
       above = 0.0_wp
-      least = 0.0_wp
-      greatest = 0.0_wp
+      total = 0.0_wp
       do i = size(weights), 2, -1
          above = above + weights(i)
-         least = min(least, above)
-         greatest = max(greatest, above)
+         total = total + above*(scale*x(i) - scale*x(i - 1))
       end do
-      can_be_negative = least < -1.0e-12_wp*greatest
-   end function can_be_negative
+      is_negative = total < 0.0_wp
+   end function is_negative
 
-   !> Takes those gaps out of the sum. The weights still sum to 0.
+   !> Takes such gaps out of the sum, which no ascending values can then make negative.
    pure subroutine drop_negative_gaps(weights)
       real(wp), intent(inout) :: weights(:)
       real(wp) :: above, kept

@@ -18,7 +18,8 @@ module normscores_thinning
 
 contains
 
-   pure subroutine thinned_weights(n, below, weights, variances, status, ranks)
+   pure subroutine thinned_weights(x, n, below, weights, variances, status, ranks)
+      real(wp), intent(in) :: x(:)
       integer(ik), intent(in) :: n, below
       real(wp), contiguous, intent(inout) :: weights(:, :)  !! untouched on a fault
       real(wp), intent(out) :: variances(2)
@@ -26,7 +27,7 @@ contains
       real(wp), optional, intent(in) :: ranks(:)  !! by default below + 1, below + 2, ...
       type(expansion) :: runs
       integer, allocatable :: kept(:)
-      real(wp), allocatable :: kept_ranks(:), solution(:, :), density(:, :)
+      real(wp), allocatable :: kept_values(:), kept_ranks(:), solution(:, :), density(:, :)
       integer :: count, last
 
       count = 1
@@ -36,6 +37,7 @@ contains
          count = count + 1
       end do
       allocate (kept(count), stat=status)
+      if (status == fault_none) allocate (kept_values(count), stat=status)
       if (status == fault_none) allocate (kept_ranks(count), stat=status)
       if (status == fault_none) allocate (solution(count, 2), stat=status)
       if (status == fault_none) allocate (density(2, count), stat=status)
@@ -48,10 +50,11 @@ contains
       do count = 1, size(kept)
          if (count > 1) last = next_kept(last, size(weights, 1), n, below, ranks)
          kept(count) = last
+         kept_values(count) = x(last)
          kept_ranks(count) = rank_at(last, below, ranks)
       end do
 
-      call lloyd_weights(kept_ranks, n, solution, variances, status)
+      call lloyd_weights(kept_values, kept_ranks, n, solution, variances, status)
       if (status /= fault_none) return
       if (size(kept) == size(weights, 1)) then
          weights = solution

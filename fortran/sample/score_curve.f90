@@ -34,6 +34,7 @@ contains
 
       self%kind = kind
       self%n = n
+      score = 0.0_wp
       do half = 0, 1
          if (kind == scores_normal) then
             call low_rank_means(n, 0.5_wp*half, self%listed(:, half), grid)

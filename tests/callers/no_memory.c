@@ -83,7 +83,7 @@ static void linear(int64_t n) {
     for (k = 0; k < n; k++) places[k] = 1.5 + k;
     TRY(normscores_linear_estimate_at(n, x, places, n + 1, results, other));
     for (k = 0; k < n; k++) places[k] = 1 + (k + 1.0) * n / (n + 1); /* nearly dependent */
-    TRY(normscores_linear_estimate_at(n < 500 ? n : 2, x, places, n + 1, results, other));
+    TRY(normscores_linear_estimate_at(n <= 50 ? n : 2, x, places, n + 1, results, other));
 }
 
 static void observed(int64_t n) {
