@@ -16,13 +16,15 @@ import normscores as ns
 from normscores._core import _f_normality, codes
 from normscores._normality.options import checked_options
 from normscores._normality.resampling import simulated_pvalues
-from normscores._plot import band as _band
+from normscores._plot.band import half_widths
+from normscores._plot.lines import Design
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "reference_data"))
 from simulate_null import misfits
 
 SEED = 1992  # not that of the fit
 TESTS = {"W": ns.shapiro_wilk, "W'": ns.shapiro_francia}
+BANDS = ("pointwise", "simultaneous")
 LEVELS = np.array([0.99, 0.5, 0.05, 0.01, 0.001, 0.0001])
 
 
@@ -112,27 +114,39 @@ def undone_rounding() -> None:
         row(f"{n:,}", f"{samples:,}", f"{100 * max(found)[0]:.1f}%", f"{max(found)[1]:g}")
 
 
+def band_row(case: tuple[str, float, float], n: int) -> str:
+    """The share of points that the pointwise band holds, and of samples that the simultaneous one does."""
+    line, below, above = case[0], round(case[1] * n), round(case[2] * n)
+    ranks, samples = np.arange(below + 1, n - above + 1), min(10**5, 2 * 10**9 // n)
+    scores = ns.normal_scores(n)[ranks - 1]
+    widths = [half_widths(Design(line, n, below, above), ranks, band, 0.95) for band in BANDS]
+    points = whole = 0.0
+    for x in map(np.sort, batches(n, samples)):
+        observed = x[:, below : n - above]
+        slope, intercept = 1.0, 0.0
+        if line == "least_squares":
+            slope, intercept = np.linalg.pinv(np.c_[scores, np.ones(len(scores))]) @ observed.T
+        elif line == "quartiles":
+            low, high = np.quantile(x, [0.25, 0.75], axis=1)
+            slope, intercept = (high - low) / (2 * np.quantile(ns.normal_scores(n), 0.75)), (high + low) / 2
+        residuals = np.abs(((observed.T - intercept) / slope).T - scores)
+        points += (residuals <= widths[0]).mean(axis=1).sum()
+        whole += (residuals <= widths[1]).all(axis=1).sum()
+    return f"{100 * points / samples:.1f}, {100 * whole / samples:.1f}"
+
+
 def bands() -> None:
-    heading(
-        "n",
-        "Samples",
-        "Points outside the 95% pointwise band",
-        "By rank",
-        "Samples inside the 95% simultaneous band",
-    )
-    for n in (5, 10, 30, 101, 1000, 10**4, 10**6):
-        samples, ranks, scores = min(10**5, 4 * 10**9 // n), np.arange(1, n + 1), ns.normal_scores(n)
-        pointwise, simultaneous = (
-            _band.half_widths(n, ranks, band, 0.95) for band in ("pointwise", "simultaneous")
-        )
-        outside, held = np.zeros(n), 0
-        for x in map(np.sort, batches(n, samples)):
-            slope = x @ scores / (scores @ scores)
-            residuals = np.abs((x - x.mean(axis=1, keepdims=True)) / slope[:, None] - scores)
-            outside += (residuals > pointwise).sum(axis=0) * 100 / samples
-            held += (residuals <= simultaneous).all(axis=1).sum()
-        spread = f"{outside.min():.1f} to {outside.max():.1f}%"
-        row(f"{n:,}", f"{samples:,}", f"{outside.mean():.1f}%", spread, f"{100 * held / samples:.1f}%")
+    sizes = (20, 21, 50, 1000, 10**5)
+    heading("Line", "Censored", *(f"n = {n:,}" for n in sizes))
+    for line, shares in [
+        ("least_squares", [(0, 0), (0.3, 0), (0, 0.75), (0.4, 0.4)]),
+        ("quartiles", [(0, 0), (0.2, 0.1)]),
+        ("given", [(0, 0), (0, 0.75)]),
+    ]:
+        for below, above in shares:
+            with Pool(2) as pool:
+                cells = pool.map(partial(band_row, (line, below, above)), sizes, chunksize=1)
+            row(line, f"{below:.0%}, {above:.0%}", *cells)
 
 
 if __name__ == "__main__":

@@ -258,7 +258,8 @@ def from_c() -> None:
 
 
 def saved_plot(draw: Callable[[object], object]) -> None:
-    band._largest_residual.cache_clear()
+    band._simulated_multiple.cache_clear()
+    band._variances.cache_clear()
     figure = Figure()
     draw(figure.subplots())
     figure.savefig(io.BytesIO())
@@ -276,10 +277,15 @@ def transform_and_plot() -> None:
             partial(theirs.fit_transform, x),
         )
     x = rng.normal(size=10**6)
-    for kind in ("pointwise", "simultaneous"):
-        ours = partial(saved_plot, lambda ax, kind=kind: ns.qqplot(x, ax=ax, band=kind))
-        theirs = partial(saved_plot, lambda ax: stats.probplot(x, plot=ax))
-        compare(f"`qqplot` of 10^6, {kind}, saved", ours, "`scipy.stats.probplot`", theirs)
+    theirs = partial(saved_plot, lambda ax: stats.probplot(x, plot=ax))
+    for options in (
+        {},
+        {"line": "quartiles", "censored": (10**5, 0), "detrend": True},
+        {"band": "simultaneous"},
+        {"band": "simultaneous", "line": "quartiles", "censored": (10**5, 0), "detrend": True},
+    ):
+        ours = partial(saved_plot, lambda ax, options=options: ns.qqplot(x, ax=ax, **options))
+        compare(f"`qqplot` of 10^6 with {options}, saved", ours, "`scipy.stats.probplot`", theirs)
 
 
 if __name__ == "__main__":

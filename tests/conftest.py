@@ -1,6 +1,7 @@
 import matplotlib
 import pytest
 from hypothesis import settings
+from matplotlib import pyplot
 
 pytest.register_assert_rewrite("native", "reference")
 matplotlib.use("Agg")
@@ -28,3 +29,9 @@ def installed(tmp_path_factory):
     from native import Installation
 
     return Installation(tmp_path_factory.mktemp("libraries")).install("--werror")
+
+
+@pytest.fixture
+def close_figures():
+    yield
+    pyplot.close("all")

@@ -135,7 +135,7 @@ def test_rounded_summaries(percents):
 
 @pytest.mark.parametrize("n", [22, 26, 40])
 def test_no_values_make_std_negative(n):
-    """The best weights give a negative share to the gap between the 0th and the 1st percentile, or the next."""
+    """The best weights give a negative share to one of the gaps."""
     ranks = 1 + (n - 1) * np.array([0, 1, 5, 10, 25, 50, 75, 90, 95, 99, 100]) / 100
     assert best_weights(ranks, n)[0][1].cumsum().max() > 0.005
     for x in np.triu(np.ones((11, 11)))[1:]:
@@ -150,9 +150,8 @@ def test_every_fifth_percentile_of_twenty_values():
     x, percents = np.random.default_rng(0).normal(50, 10, 20), np.arange(5, 100, 5)
     fit = ns.linear_estimate(np.percentile(x, percents).round(1), ranks=1 + 19 * percents / 100, n=20)
     assert fit == pytest.approx((x.mean(), x.std(ddof=1)), abs=1)
-    assert repr(fit) == (
-        f"LinearEstimate(mean={fit.mean}, std={fit.std}, mean_error={fit.mean_error}, std_error={fit.std_error})"
-    )
+    assert repr(fit).startswith(f"LinearEstimate(mean={fit.mean}, std={fit.std}, ")
+    assert repr(fit).endswith(f" mean_error={fit.mean_error}, std_error={fit.std_error})")
 
 
 @pytest.mark.parametrize(("count", "n"), [(400, 2000), (5100, 20_000)], ids=["stable", "thinned"])

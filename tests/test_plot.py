@@ -1,26 +1,18 @@
 """The Q-Q plot."""
 
-import io
 import sys
 
-import matplotlib
 import numpy as np
 import pandas as pd
-import polars as pl
 import pytest
 from matplotlib import pyplot
-from matplotlib.colors import to_rgb
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import stats
+from scipy import spatial
 
 import normscores as ns
-from normscores._plot import band as _band
 
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
+pytestmark = pytest.mark.usefixtures("close_figures")
+OUTLIERS = np.r_[ns.normal_scores(48, "hazen"), 9, 12]
 
 
 def test_points_line_and_labels():
@@ -33,96 +25,73 @@ def test_points_line_and_labels():
     assert_allclose(line.get_ydata(), np.polyval(np.polyfit(scores, [1, 2, 4, 9], 1), scores))
 
 
-def half_widths(n, **options):
-    """As drawn for a sample whose line is 10 + 2 m, in units of that slope."""
-    scores = ns.normal_scores(n)
-    outline = ns.qqplot(10 + 2 * scores, **options).collections[0].get_paths()[0].vertices
-    upper = outline[outline[:, 1] >= 10 + 2 * outline[:, 0] - 1e-12]
-    upper = upper[upper[:, 0].argsort()]
-    return (np.interp(scores, *upper.T) - 10) / 2 - scores
+def outside(ax):
+    path = ax.collections[0].get_paths()[0]
+    return [
+        y
+        for x, y in ax.lines[0].get_xydata()
+        if np.ptp(np.sign(path.vertices[path.vertices[:, 0] == x, 1] - y)) == 0
+    ]
 
 
-def residuals(n, samples):
-    x, scores = np.sort(np.random.default_rng(0).normal(size=(samples, n))), ns.normal_scores(n)
-    return np.abs((x - x.mean(axis=1, keepdims=True)) / (x @ scores / (scores @ scores))[:, None] - scores)
+def test_outliers_do_not_tilt_the_line_through_the_quartiles():
+    assert len(outside(ns.qqplot(OUTLIERS))) == 32
+    ax = ns.qqplot(OUTLIERS, line="quartiles")
+    assert outside(ax) == [9, 12]
+    scores, values = (np.quantile(coordinates, [0.25, 0.75]) for coordinates in ax.lines[0].get_data())
+    assert_allclose(np.interp(scores, *ax.lines[1].get_data()), values)
 
 
-@pytest.mark.parametrize("n", [2, 3, 30, 301])
-def test_the_pointwise_band_is_that_of_the_residuals(n):
-    design = np.c_[np.ones(n), ns.normal_scores(n)]
-    remove = np.eye(n) - design @ np.linalg.pinv(design)
-    variances = np.diag(remove @ ns.covariance(n) @ remove)
-    assert_allclose(half_widths(n, confidence=0.9) ** 2, stats.norm.ppf(0.95) ** 2 * variances, atol=1e-13)
+def test_a_given_line():
+    scores, heights = ns.qqplot(OUTLIERS, line=np.array([3, 0.5])).lines[1].get_data()
+    assert_allclose(heights, 3 + 0.5 * scores)
 
 
-def test_the_band_between_thinned_ranks():
-    n = 9001
-    scores, widths = ns.normal_scores(n), half_widths(n)
-    for rank in (1, 2500, 3333, 4501):
-        weights = (np.arange(1, n + 1) == rank) - 1 / n - scores[rank - 1] * scores / (scores @ scores)
-        assert widths[rank - 1] == pytest.approx(
-            1.959964 * ns.linear_moments(weights).variance ** 0.5, rel=1e-6
-        )
+def test_censored_values_stand_at_their_own_ranks():
+    points, line = ns.qqplot([*OUTLIERS[10:48], None], censored=(10, 2)).lines
+    scores = ns.normal_scores(50)[10:48]
+    assert_allclose(points.get_data(), [scores, OUTLIERS[10:48]], atol=1e-15)
+    assert_allclose(line.get_ydata(), np.polyval(np.polyfit(scores, OUTLIERS[10:48], 1), scores))
 
 
-@pytest.mark.parametrize("confidence", [0.8, 0.95])
-def test_each_point_is_outside_as_often_as_stated(confidence):
-    outside = (residuals(101, 40_000) > half_widths(101, confidence=confidence)).mean(axis=0)
-    assert_allclose(outside, 1 - confidence, rtol=0.15)
+@pytest.mark.parametrize("line", ["least_squares", "quartiles", (1, 2)], ids=str)
+def test_detrending_takes_the_line_from_everything(line):
+    plain, worm = (ns.qqplot(OUTLIERS, line=line, detrend=detrend) for detrend in (False, True))
+    scores, heights = plain.lines[1].get_data()
+    assert_allclose(worm.lines[0].get_ydata(), OUTLIERS - heights)
+    assert_array_equal(worm.lines[1].get_data(), [scores, 0 * scores])
+    x, y = plain.collections[0].get_paths()[0].vertices.T
+    assert_allclose(
+        worm.collections[0].get_paths()[0].vertices[:, 1], y - np.interp(x, scores, heights), atol=1e-14
+    )
+    assert worm.get_ylabel() == "Ordered values, less the line"
 
 
-@pytest.mark.parametrize(("n", "confidence"), [(3, 0.95), (10, 0.5), (101, 0.95), (2000, 0.8)])
-def test_the_simultaneous_band_holds_whole_samples(n, confidence):
-    widths = half_widths(n, band="simultaneous", confidence=confidence)
-    held = (residuals(n, 10_000) <= widths).all(axis=1).mean()
-    assert held == pytest.approx(confidence, abs=4 * np.sqrt(2 * confidence * (1 - confidence) / 10_000))
-    _band._largest_residual.cache_clear()
-    assert_array_equal(half_widths(n, band="simultaneous", confidence=confidence), widths)
-
-
-def test_no_band():
-    ax = ns.qqplot([1, 2, 4], band=None)
-    assert (len(ax.collections), ax.get_legend().get_title().get_text()) == (0, "")
-
-
-def legend_of(ax):
-    return [text.get_text() for text in ax.get_legend().get_texts()]
-
-
-@pytest.mark.parametrize("name", ["cost $ (% of $)", r"$\alpha$", "_private", r"a \$ b", "50%"])
-@pytest.mark.parametrize("as_label", [False, True])
-def test_text_is_drawn_as_typed(name, as_label):
-    ax = ns.qqplot([1, 2, 4], label=name) if as_label else ns.qqplot(pl.Series(name, [1, 2, 4]))
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        ax.figure.savefig(picture := io.StringIO(), format="svg")
-    assert picture.getvalue().count(f"{name}</text>") == (1 if as_label else 2)
-    if not name.startswith("_"):
-        ax.legend()
-        ax.figure.canvas.draw()
-
-
-def test_samples_share_an_axes():
-    ax = pyplot.subplots()[1]
-    ax.axhline(3, label="limit")
-    for k, x in enumerate([pd.Series([1, 2, 4], name="a"), pd.DataFrame({"b": [1, 3, 4]}), [0, 5, 6]]):
-        ns.qqplot(x, ax=ax, **({"c": "black", "ms": 9} if k == 1 else {}))
-    assert (legend_of(ax), ax.get_ylabel()) == (["a", "b", "sample 3", "limit"], "Ordered values")
-    assert ax.get_legend().get_title().get_text() == "95% pointwise band"
-    points, lines = ax.lines[1::2], ax.lines[2::2]
-    colours = [to_rgb(line.get_color()) for line in points]
-    assert (len(set(colours)), colours[1], points[1].get_markersize()) == (3, (0, 0, 0), 9)
-    assert [to_rgb(line.get_color()) for line in lines] == colours
-    assert [tuple(band.get_facecolor()[0, :3]) for band in ax.collections] == colours
-
-
-def test_the_callers_axis_labels_stay():
-    ax = pyplot.subplots(subplot_kw={"ylabel": "kg"})[1]
-    assert ns.qqplot(pd.Series([1, 2, 4], name="a"), ax=ax).get_ylabel() == "kg"
+def test_a_detrended_million_are_thinned_on_their_own_scale():
+    x, scores = np.sort(np.random.default_rng(0).normal(size=10**6)), ns.normal_scores(10**6)
+    shown = ns.qqplot(x, line=(0, 1), detrend=True).lines[0].get_xydata()
+    every = np.c_[scores, x - scores]
+    cell = np.ptp(every, axis=0) / 4000
+    assert len(shown) < 30_000
+    assert spatial.KDTree(shown / cell).query(every[::7] / cell, p=np.inf)[0].max() <= 1
 
 
 @pytest.mark.parametrize(
     ("options", "error", "message"),
     [
+        ({"line": "robust"}, ValueError, "'least_squares', 'quartiles' or a pair"),
+        ({"line": None}, TypeError, "a pair"),
+        ({"line": (0, 1, 2)}, TypeError, "a pair"),
+        ({"line": (0, 0)}, ValueError, "std in line must be positive"),
+        ({"line": (0, -1)}, ValueError, "std in line must be positive"),
+        ({"line": (np.nan, 1)}, ValueError, "mean in line"),
+        ({"line": (0, 1.7e308)}, ValueError, "line.*too large to draw"),
+        ({"line": "quartiles", "censored": (1, 0)}, ValueError, "lower quartile of x is censored"),
+        ({"line": "quartiles", "censored": (0, 1)}, ValueError, "upper quartile of x is censored"),
+        ({"censored": 1}, TypeError, "two counts"),
+        ({"censored": (10**9, 0)}, ValueError, "at most 1,000,000,000"),
+        ({"detrend": "yes"}, TypeError, "detrend"),
+        ({"legend": None}, TypeError, "legend"),
         ({"band": True}, ValueError, "'pointwise', 'simultaneous', None"),
         ({"confidence": 95}, ValueError, "between 0 and 1"),
         ({"confidence": "high"}, TypeError, "confidence"),
@@ -147,7 +116,18 @@ def test_a_million_points_are_thinned_without_losing_any_from_view():
     assert np.abs(x - shown[nearest]).max() <= np.ptp(x) / 4000
 
 
-@pytest.mark.parametrize("x", [[3, 3, 3], [1e200, 2e200, 5e200], np.zeros(20_000), [[1], [2]], [True, False]])
+@pytest.mark.parametrize(
+    "x",
+    [
+        [3, 3, 3],
+        [1e200, 2e200, 5e200],
+        [-1e307, 1e307],
+        np.arange(20_000) * 5e-324,
+        np.zeros(20_000),
+        [[1], [2]],
+        [True, False],
+    ],
+)
 def test_awkward_samples_draw(x):
     ax = ns.qqplot(x)
     ax.figure.canvas.draw()
@@ -160,6 +140,7 @@ def test_awkward_samples_draw(x):
         ([], ValueError, "at least 2"),
         ([1, np.nan], ValueError, "at least 2"),
         ([1, 2, np.inf], ValueError, "infinite"),
+        (np.linspace(-1, 1, 20_000) * 1.7e308, ValueError, "too large to draw"),
         (np.eye(3), ValueError, "one sample"),
         (["a", "b"], TypeError, "text"),
         (np.arange(3).astype("M8[D]"), TypeError, "times"),
@@ -169,6 +150,11 @@ def test_bad_input_opens_no_figure(x, error, message):
     with pytest.raises(error, match=message):
         ns.qqplot(x)
     assert not pyplot.get_fignums()
+
+
+def test_equal_quartiles():
+    with pytest.raises(ValueError, match="both quartiles of x are 3"):
+        ns.qqplot([1, 3, 3, 3, 9], line="quartiles")
 
 
 def test_a_figure_is_not_an_axes():

@@ -5,11 +5,12 @@ module normscores_c_test_stages
    use normscores_batch, only: test_batch
    use normscores_options, only: test_options
    use normscores_pvalues, only: test_pvalues
-   use normscores_residuals, only: residual_deviations
+   use normscores_residuals, only: residual_variances
+   use normscores_scores, only: scores_from
    use normscores_simulation, only: order_statistics, thinned_statistics
    implicit none (type, external)
    private
-   public :: c_test_batch, c_thinned_statistics, c_pvalues, c_order_statistics, c_residual_deviations
+   public :: c_test_batch, c_thinned_statistics, c_pvalues, c_order_statistics, c_scores_from, c_residual_variances
 
 contains
 
@@ -73,13 +74,22 @@ contains
       end do
    end subroutine c_order_statistics
 
-   integer(c_int) function c_residual_deviations(count, ranks, counts, n, deviations) result(status) &
-      bind(c, name="normscores_stage_residual_deviations")
+   integer(c_int) function c_scores_from(n, below, count, scores) result(status) &
+      bind(c, name="normscores_stage_scores_from")
+      integer(c_int64_t), value, intent(in) :: n, below, count
+      real(c_double), intent(inout) :: scores(count)
+
+      call scores_from(n, below, scores, status)
+   end function c_scores_from
+
+   integer(c_int) function c_residual_variances(count, ranks, n, centre, line, values) result(status) &
+      bind(c, name="normscores_stage_residual_variances")
       integer(c_int64_t), value, intent(in) :: count, n
       integer(c_int64_t), intent(in) :: ranks(count)
-      real(c_double), intent(in) :: counts(count)
-      real(c_double), intent(out) :: deviations(count)
+      real(c_double), value, intent(in) :: centre
+      real(c_double), intent(in) :: line(count, 2)
+      real(c_double), intent(out) :: values(count)
 
-      call residual_deviations(ranks, counts, n, deviations, status)
-   end function c_residual_deviations
+      call residual_variances(ranks, n, centre, line, values, status)
+   end function c_residual_variances
 end module normscores_c_test_stages

@@ -2,13 +2,14 @@
 module normscores_scores
    use normscores_kinds, only: wp, ik, nan
    use normscores_faults, only: fault_none, fault_bad_option
+   use normscores_expansion, only: expansion, start_expansion, means_from
    use normscores_limits, only: size_fault, max_scores
    use normscores_mean_curve, only: lower_means
    use normscores_panels, only: mirror
    use normscores_quantile, only: lower_quantile
    implicit none (type, external)
    private
-   public :: normal_scores, lower_scores, formula_score
+   public :: normal_scores, scores_from, lower_scores, formula_score
 
    integer, parameter, public :: scores_normal = 1, scores_blom = 2, scores_tukey = 3, scores_van_der_waerden = 4
    integer, parameter, public :: scores_hazen = 6
@@ -36,6 +37,21 @@ contains
       scores(half + 1) = 0.0_wp
       call lower_scores(chosen, n, 0.0_wp, scores(:half), scores(n - half + 1:))
    end subroutine normal_scores
+
+   !> The exact scores of the ranks below + 1, below + 2, ... of n.
+   pure subroutine scores_from(n, below, scores, status)
+      integer(ik), intent(in) :: n, below
+      real(wp), contiguous, intent(inout) :: scores(:)
+      integer, intent(out) :: status
+      type(expansion) :: runs
+
+      if (size(scores, kind=ik) == n) then
+         call normal_scores(scores, status)
+      else
+         call start_expansion(runs, n, status, means_only=.true.)
+         if (status == fault_none) call means_from(runs, below, scores)
+      end if
+   end subroutine scores_from
 
    !> The scores of the ranks below the median; the arguments after the first are those of lower_means.
    pure subroutine lower_scores(method, n, shift, lower, upper)

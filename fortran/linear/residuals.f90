@@ -1,33 +1,39 @@
-!> The standard deviations of a normal sample's residuals about its least-squares line on the scores.
+!> The variances of a normal sample's residuals about any line on the scores that is linear in the sample.
 !>
-!> Their covariance matrix is H V H, where H removes 1 and m. Since V 1 = 1, its diagonal is
+!> Let the line have the height u'X at the score c, and the slope v'X. With d = m(r) - c, the residual at
+!> rank r has the variance
 !>
-!>     V(r,r) - 1/n - 2 m(r) (V m)(r)/(m'm) + m(r)**2 (m'V m)/(m'm)**2.
+!>     V(r,r) - 2 (V u + d V v)(r) + (u + d v)' V (u + d v).
+!>
+!> A line that is given has u = v = 0. A c among the scores keeps the terms from cancelling.
 module normscores_residuals
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_no_memory
    use normscores_increments, only: increments, form_increments, multiply
    use normscores_moments, only: variances
+   use normscores_solver, only: from_weights
    use normscores_sums, only: dot
    implicit none (type, external)
    private
-   public :: residual_deviations
+   public :: residual_variances
 
 contains
 
-   pure subroutine residual_deviations(ranks, counts, n, deviations, status)
-      integer(ik), intent(in) :: ranks(:)  !! all of 1..n, or enough of them for the trapezoid rule
-      real(wp), intent(in) :: counts(:)    !! how many ranks each stands for
-      integer(ik), intent(in) :: n
-      real(wp), contiguous, intent(out) :: deviations(:)
+   pure subroutine residual_variances(ranks, n, centre, line, values, status)
+      integer(ik), intent(in) :: ranks(:), n  !! the ranks ascend, and include all that the line depends on
+      real(wp), intent(in) :: centre
+      real(wp), contiguous, intent(in) :: line(:, :)  !! u and v
+      real(wp), contiguous, intent(out) :: values(:)  !! never less than their rounding error
       integer, intent(out) :: status
       type(increments) :: base
-      real(wp), allocatable :: work(:, :)
+      real(wp), allocatable :: steps(:, :), products(:, :)
       integer(ik), allocatable :: sizes(:)
+      real(wp) :: uu, uv, vv, running(2), d
       integer(ik) :: count, j
 
       count = size(ranks, kind=ik)
-      allocate (work(count, 3), stat=status)
+      allocate (steps(count, 2), source=line, stat=status)
+      if (status == fault_none) allocate (products(count, 2), stat=status)
       if (status == fault_none) allocate (sizes(count), source=n, stat=status)
       if (status == fault_none) call form_increments(base, ranks, n, status)
       if (status /= fault_none) then
@@ -35,22 +41,22 @@ contains
          return
       end if
 
-      ! The columns of work become the slope's weights, those weights on the increments, and V times them.
-      work(:, 1) = counts*base%mean
-      work(:, 1) = work(:, 1)/dot(count, work(:, 1), base%mean)
-      work(:, 2) = work(:, 1)*base%w
-      do j = count - 1, 1, -1
-         work(j, 2) = work(j, 2) + work(j + 1, 2)
+      ! u and v become weights on the increments, and the running sums of their products are V u and V v over w.
+      do j = 1, 2
+         call from_weights(base%w, steps(:, j))
+         call multiply(base, steps(:, j), products(:, j))
       end do
-      call multiply(base, work(:, 2), work(:, 3))
-      do j = 2, count
-         work(j, 3) = work(j, 3) + work(j - 1, 3)
-      end do
-      work(:, 3) = work(:, 3)*base%w
+      uu = dot(count, steps(:, 1), products(:, 1))
+      uv = dot(count, steps(:, 1), products(:, 2))
+      vv = dot(count, steps(:, 2), products(:, 2))
 
-      call variances(ranks, sizes, deviations, status)
-      deviations = deviations - 1.0_wp/real(n, wp) &
-                   - base%mean*(2.0_wp*work(:, 3) - base%mean*dot(count, work(:, 1), work(:, 3)))
-      deviations = sqrt(max(deviations, 0.0_wp))
-   end subroutine residual_deviations
+      call variances(ranks, sizes, values, status)
+      running = 0.0_wp
+      do j = 1, count
+         running = running + products(j, :)
+         d = base%mean(j) - centre
+         values(j) = max(values(j) - 2.0_wp*base%w(j)*(running(1) + d*running(2)) + (uu + d*(2.0_wp*uv + d*vv)), &
+                         1.0e-14_wp*values(j))
+      end do
+   end subroutine residual_variances
 end module normscores_residuals

@@ -3,13 +3,12 @@
 module normscores_batch
    use normscores_kinds, only: wp, ik, nan
    use normscores_faults, only: fault_none, fault_sample_too_small, fault_no_memory
-   use normscores_expansion, only: expansion, start_expansion, means_from
    use normscores_misfit, only: measure_misfit
    use normscores_options, only: test_options, least_size, test_wilk, method_royston
    use normscores_pvalues, only: test_pvalues
    use normscores_rounding, only: unround_apart
    use normscores_royston, only: correct_blom_weights
-   use normscores_scores, only: normal_scores, scores_blom
+   use normscores_scores, only: normal_scores, scores_from, scores_blom
    use normscores_size_order, only: link_by_size
    use normscores_sums, only: normalise
    use normscores_weights, only: wilk_weights
@@ -81,7 +80,6 @@ contains
       type(test_options), intent(in) :: options
       real(wp), contiguous, intent(inout) :: weights(:)
       integer, intent(out) :: status
-      type(expansion) :: runs
       real(wp) :: mean
       integer(ik) :: count, n
       integer :: pass
@@ -93,11 +91,8 @@ contains
          call normal_scores(weights, status, scores_blom)
       else if (options%test == test_wilk) then
          call wilk_weights(n, options%below, weights)
-      else if (count == n) then
-         call normal_scores(weights, status)
       else
-         call start_expansion(runs, n, status, means_only=.true.)
-         if (status == fault_none) call means_from(runs, options%below, weights)
+         call scores_from(n, options%below, weights, status)
       end if
       if (status /= fault_none) return
       ! The second pass removes the rounding error of the first, which matters in a narrow window.

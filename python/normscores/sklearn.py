@@ -89,7 +89,8 @@ class NormalScoreTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimat
         """Keep each column's distinct values and their scores. NaN is left out.
 
         Whole weights count as repeated rows, and zero drops a row. Any others need ``scores="hazen"`` and
-        ``ties="midrank"``: a value then scores the normal quantile of the share of the weight below its middle.
+        ``ties="midrank"``: a value then scores the normal quantile of the share of the weight that lies
+        below its middle.
         """
         kind = score_kind("scores", self.scores, SCORES)
         ties = option("ties", self.ties, ("average", "midrank"))

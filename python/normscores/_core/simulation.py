@@ -22,7 +22,7 @@ class Thinned(NamedTuple):
 
 def thin(n: int, depth_over_step: int, below: int = 0, above: int = 0, keep: Iterable[int] = ()) -> Thinned:
     """Every rank near an end of the sample and fewer further in, from the first observed to the last."""
-    widest = (n - below - above) // _LEAST_STEPS if below or above else n
+    widest = (n - below - above) // max(_LEAST_STEPS, 3 * depth_over_step) if below or above else n
 
     def step(depth: int) -> int:
         return max(1, min(depth // depth_over_step, widest))

@@ -1,22 +1,27 @@
 """The normal Q-Q plot."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 
-from .._core.arguments import Floats, Integers, option, real
+from .._core import _f_normality
+from .._core.arguments import Floats, Integers, censoring, flag, option, real
+from .._core.codes import MAX_SCORES
+from .._core.faults import check
+from .._core.simulation import Thinned
 from .._data.floats import finite, numbers_in
 from .._data.restore import name_of
-from .._exact import normal_scores
-from .band import MAX_SIMULTANEOUS, half_widths
+from .band import MAX_SIMULATED, half_widths
+from .labels import add_to_legend, name_sample
+from .lines import Design, check_quartiles, checked_line, fit_of
+from .style import checked_style, draw_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DRAWN_IN_FULL = 10_000
 _CELLS = 4000  # along each axis: finer than a screen or a printed page
-_Y_LABEL = "Ordered values"
-_MARK = "_normscores_sample"  # on a sample's points: its name as typed, and what its band is
+_LARGEST = 1e307  # beyond it matplotlib's margins and ticks overflow
 
 
 def qqplot(
@@ -25,9 +30,13 @@ def qqplot(
     ax: "Axes | None" = None,
     band: str | None = "pointwise",
     confidence: float = 0.95,
+    line: str | tuple[float, float] = "least_squares",
+    censored: tuple[SupportsIndex, SupportsIndex] = (0, 0),
+    detrend: bool = False,
+    legend: bool = True,
     **marker_style: Any,
 ) -> "Axes":
-    """Plot a sample against its exact normal scores, with the least-squares line. Needs matplotlib.
+    """Plot a sample against its exact normal scores, with a line and a band. Needs matplotlib.
 
     Beyond 10,000 values, a point is left out when it lies within 1/4000 of the plot's width and
     height of one that is drawn.
@@ -42,6 +51,15 @@ def qqplot(
         A band about the line that holds each point of a normal sample, or all of them at once.
     confidence : float
         The probability with which it does so; for a simultaneous band, at most 0.9999.
+    line : {"least_squares", "quartiles"} or (mean, std)
+        The fit to all the points; the line through their quartiles, which outliers cannot tilt; or a
+        given line, such as (0, 1) for z-scores.
+    censored : (int, int)
+        How many more values are known only to lie below, and above, all those in `x`.
+    detrend : bool
+        Draw the points and the band less the line: a worm plot.
+    legend : bool
+        Whether to add the sample to the legend, making one if there is none.
     **marker_style
         Properties of the points, such as `color`, `marker` and `label`, as for `Axes.plot`.
         The line and the band take their colour. The label is by default the name of `x`.
@@ -56,94 +74,97 @@ def qqplot(
     >>> ax.get_xlabel()
     'Normal scores'
     """
+    confidence = _checked_confidence(band, confidence)
+    kind, given = checked_line(line)
+    below, above = censoring(censored, MAX_SCORES)
+    detrend, legend = flag("detrend", detrend), flag("legend", legend)
+    style = checked_style(marker_style)
+    if ax is not None and not hasattr(ax, "fill_between"):
+        raise TypeError(f"ax must be one matplotlib Axes or None, not {type(ax).__name__}")
+    values = np.sort(finite(numbers_in(x, "x", complete=False), "x"))
+    design = Design(kind, below + len(values) + above, below, above)
+    _check_sample(design, values)
+
+    scores = np.empty(len(values))
+    check("qqplot", _f_normality.scores_from(design.n, below, scores))
+    heights, slope = _line_at(design, scores, values, given)
+    if detrend:
+        values, heights = values - heights, np.zeros(len(values))
+    shown = _distinguishable(scores, values)
+    scores, values, heights = scores[shown], values[shown], heights[shown]
+    margins = None if band is None else slope * half_widths(design, below + 1 + shown, band, confidence)
+
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    label = style.pop("label", None)
+    points, colour = draw_points(ax, scores, values, style)
+    ax.plot(scores, heights, color=colour, linewidth=1, linestyle="-", marker="")
+    if margins is not None:
+        ax.fill_between(scores, heights - margins, heights + margins, color=colour, alpha=0.2, linewidth=0)
+    name_sample(ax, points, name_of(x), label, band and f"{100 * confidence:.10g}% {band} band", detrend)
+    if legend:
+        add_to_legend(ax, points, "upper center" if detrend else "upper left")
+    return ax
+
+
+def _checked_confidence(band: str | None, confidence: float) -> float:
     confidence = real("confidence", confidence)
     if not 0 < confidence < 1:
         raise ValueError(f"confidence must lie strictly between 0 and 1, as 0.95 does, not at {confidence}")
     if band is not None:
         option("band", band, ("pointwise", "simultaneous", None))
-    if band == "simultaneous" and confidence > MAX_SIMULTANEOUS:
+    if band == "simultaneous" and confidence > MAX_SIMULATED:
         raise ValueError(
-            f"confidence must be at most {MAX_SIMULTANEOUS} for a simultaneous band, not {confidence}"
+            f"confidence must be at most {MAX_SIMULATED} for a simultaneous band, not {confidence}"
         )
-    values = np.sort(finite(numbers_in(x, "x", complete=False), "x"))
+    return confidence
+
+
+def _check_sample(design: Design, values: Floats) -> None:
     if len(values) < 2:
         raise ValueError(f"x must have at least 2 values that are not missing, not {len(values)}")
-    style = _checked_style(marker_style)
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(layout="constrained")[1]
-    elif not hasattr(ax, "fill_between"):
-        raise TypeError(f"ax must be one matplotlib Axes or None, not {type(ax).__name__}")
-
-    scores = normal_scores(len(values))
-    mean = (values / len(values)).sum()
-    slope = (scores / (scores @ scores)) @ (values - mean)
-    shown = _distinguishable(scores, values)
-    line = mean + slope * scores[shown]
-
-    label = style.pop("label", None)
-    (points,) = ax.plot(scores[shown], values[shown], **style)
-    colour = points.get_color()
-    ax.plot(scores[shown], line, color=colour, linewidth=1, linestyle="-", marker="")
-    if band is not None:
-        margin = slope * half_widths(len(values), shown + 1, band, confidence)
-        ax.fill_between(scores[shown], line - margin, line + margin, color=colour, alpha=0.2, linewidth=0)
-    _label(ax, points, name_of(x), label, band and f"{100 * confidence:.10g}% {band} band")
-    return ax
+    if design.n > MAX_SCORES:
+        raise ValueError(
+            f"x may have at most {MAX_SCORES:,} values, censored ones included, not {design.n:,}"
+        )
+    _check_reach("x", values[0], values[-1])
+    if design.line == "quartiles":
+        check_quartiles(design, values)
 
 
-def _checked_style(given: dict[str, Any]) -> dict[str, Any]:
-    try:
-        from matplotlib import cbook, lines
-    except ImportError as error:
-        raise ImportError(
-            "qqplot needs matplotlib (the extra normscores[plot]); run: pip install matplotlib"
-        ) from error
-    style: dict[str, Any] = {"marker": "o", "markersize": 3, "linestyle": "", "zorder": 3}
-    style |= cbook.normalize_kwargs(given, lines.Line2D)
-    try:
-        lines.Line2D([], [], **style)
-    except AttributeError as error:
-        raise TypeError(f"marker_style takes the properties of a matplotlib Line2D: {error}") from None
-    return style
+def _check_reach(name: str, *extremes: float) -> None:
+    if not all(abs(extreme) <= _LARGEST for extreme in extremes):
+        raise ValueError(f"{name} goes beyond {_LARGEST:g}, which is too large to draw; use a larger unit")
+
+
+def _line_at(
+    design: Design, scores: Floats, values: Floats, given: tuple[float, float] | None
+) -> tuple[Floats, float]:
+    """The line's height at each score, and its slope."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        if given is None:
+            ranks = np.arange(design.below + 1, design.n - design.above + 1)
+            centre, weights = fit_of(design, Thinned(design.n, ranks, np.ones(len(ranks))), scores)
+            middle = values[len(values) // 2]  # from there, location costs the slope no digits
+            height, slope = weights @ (values - middle) + [middle, 0]
+        else:
+            centre, (height, slope) = 0.0, given
+        heights = height + slope * (scores - centre)
+    _check_reach("the line", heights[0], heights[-1])
+    return heights, slope
 
 
 def _distinguishable(scores: Floats, values: Floats) -> Integers:
-    """Both ends, and the first point in each cell of a fine grid."""
+    """The last point, and the first in each cell of a fine grid."""
     if len(values) <= _DRAWN_IN_FULL:
         return np.arange(len(values))
-    firsts = [axis.searchsorted(np.linspace(axis[0], axis[-1], _CELLS + 1)) for axis in (scores, values)]
-    return np.unique(np.concatenate(firsts))
+    cells = _cells(scores) * (_CELLS + 1) + _cells(values)
+    entering = np.flatnonzero(np.diff(cells, prepend=-1))
+    return np.union1d(entering[np.unique(cells[entering], return_index=True)[1]], len(values) - 1)
 
 
-def _label(ax: "Axes", points: Any, name: str | None, label: object, band: str | None) -> None:
-    """Names the axes, unless the caller has, and lists each sample once in the legend."""
-    count = 1 + sum(hasattr(line, _MARK) for line in ax.lines)
-    typed = str(label) if label is not None else name or ("sample" if count == 1 else f"sample {count}")
-    setattr(points, _MARK, (typed, band))
-    points.set_label(typed.replace("$", r"\$"))  # for a legend that the caller makes later
-    ax.set_xlabel(ax.get_xlabel() or "Normal scores")
-    if not ax.get_ylabel() or ax.get_ylabel().startswith(_Y_LABEL):
-        text = f"{_Y_LABEL} of {name}" if name and count == 1 else _Y_LABEL
-        _as_typed(ax.set_ylabel(""), text)
-
-    samples = {line: getattr(line, _MARK) for line in ax.lines if hasattr(line, _MARK)}
-    entries = {line: text for line, (text, _) in samples.items() if text != "_nolegend_"}
-    others = {
-        handle: text
-        for handle, text in zip(*ax.get_legend_handles_labels(), strict=True)
-        if handle not in samples
-    }
-    bands = "\n".join(dict.fromkeys(kind for _, kind in samples.values() if kind))
-    # matplotlib would drop a name that starts with an underscore, so the names go in afterwards.
-    labels = [*["sample"] * len(entries), *others.values()]
-    legend = ax.legend([*entries, *others], labels, loc="upper left", frameon=False, alignment="left")
-    _as_typed(legend.get_title(), bands)
-    legend.set_title(bands)
-    for artist, text in zip(legend.get_texts(), entries.values(), strict=False):
-        _as_typed(artist, text)
-
-
-def _as_typed(artist: Any, text: str) -> None:
-    artist.set(text=text, parse_math="$" not in text, usetex=False)
+def _cells(coordinates: Floats) -> Any:
+    least, extent = coordinates.min(), np.ptp(coordinates)
+    return ((coordinates - least) / (extent or 1) * _CELLS).astype(np.int32)

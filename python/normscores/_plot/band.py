@@ -1,49 +1,74 @@
-"""How far the points of a normal sample stray from the fitted line of its Q-Q plot, in units of the slope."""
+"""How far the points of a normal sample stray from the line of its Q-Q plot, in units of the slope."""
 
 import math
 from functools import lru_cache
-from statistics import NormalDist
 
 import numpy as np
 
 from .._core import _f_normality
 from .._core.arguments import Floats, Integers
 from .._core.faults import check
-from .._core.simulation import sorted_normals, thin
+from .._core.simulation import Thinned, sorted_normals, thin
 from .._exact import expected_value
+from .lines import Design, fit_of
 
-MAX_SIMULTANEOUS = 0.9999  # beyond it the simulation would take minutes
-_OVERSHOOT = (
-    0.5826  # Siegmund's constant: a sampled Brownian maximum falls short by this many steps' deviations
-)
+MAX_SIMULATED = 0.9999  # a confidence beyond it would take minutes
+# With no more left by censoring, the normal quantile can hold a point more of the residuals than it should.
+_FEW_OBSERVED = {"least_squares": 7, "quartiles": 25, "given": 0}
+_OVERSHOOT = 0.5826  # Siegmund's: a sampled Brownian maximum falls short by this many steps' deviations
 
 
-def _deviations(n: int, wanted: Integers) -> Floats:
-    _, ranks, counts = thin(n, 2000)
-    deviations = np.empty(len(ranks))
-    check("qqplot", _f_normality.residual_deviations(ranks, counts, n, deviations))
-    return np.asarray(np.interp(wanted, ranks, deviations))
+def half_widths(design: Design, ranks: Integers, band: str, confidence: float) -> Floats:
+    from statistics import NormalDist  # slow to import, and only plots need it
+
+    observed = design.n - design.below - design.above
+    if design.line != "given" and observed == 2:  # the line passes through both
+        return np.zeros(len(ranks))
+    few = observed < design.n and observed <= _FEW_OBSERVED[design.line] and confidence <= MAX_SIMULATED
+    if band == "simultaneous" or few:
+        multiple = _simulated_multiple(design, band, confidence)
+    else:
+        multiple = -NormalDist().inv_cdf((1 - confidence) / 2)
+    return multiple * _deviations(design, ranks)
+
+
+def _thinned(design: Design, depth_over_step: int, distance_over_step: int) -> Thinned:
+    """Beside an anchor the residuals shrink to nothing, so the ranks close up there as at the ends."""
+    _, n, below, above = design
+    beside = np.empty(0, np.int64)
+    if design.line == "quartiles":
+        distances = thin(n // 2, distance_over_step).ranks
+        distances = distances[distances <= n // 4]
+        beside = np.add.outer(design.anchors(), np.r_[-distances, 0, distances]).ravel()
+        beside = beside[(beside > below) & (beside <= n - above)]
+    return thin(n, depth_over_step, below, above, beside.tolist())
+
+
+@lru_cache(maxsize=1)
+def _variances(design: Design) -> tuple[Integers, Floats]:
+    thinned = _thinned(design, 2000, 4)
+    centre, weights = fit_of(design, thinned, expected_value(thinned.ranks, design.n))
+    variances = np.empty(len(thinned.ranks))
+    check("qqplot", _f_normality.residual_variances(thinned.ranks, design.n, centre, weights, variances))
+    return thinned.ranks, variances
+
+
+def _deviations(design: Design, ranks: Integers) -> Floats:
+    return np.asarray(np.sqrt(np.interp(ranks, *_variances(design))))
 
 
 @lru_cache(maxsize=64)
-def _largest_residual(n: int, confidence: float) -> float:
-    """That quantile of a sample's largest standardised residual, from a simulation with a fixed seed."""
-    _, ranks, counts = thinned = thin(n, 16)
-    means, deviations = expected_value(ranks, n), _deviations(n, ranks)
-    fit = np.c_[counts / n, counts * means / (counts @ means**2)]
+def _simulated_multiple(design: Design, band: str, confidence: float) -> float:
+    """That quantile of the standardised residuals, or of each sample's largest. The seed is fixed."""
+    _, ranks, counts = thinned = _thinned(design, 16, 2)
+    scores, deviations = expected_value(ranks, design.n), _deviations(design, ranks)
+    centre, weights = fit_of(design, thinned, scores)
     # The largest residual among the ranks that were skipped is a little larger than those beside them.
-    skipped = _OVERSHOOT * np.gradient(means, ranks) / deviations * (np.sqrt(counts) - 1)
+    skipped = _OVERSHOOT * np.gradient(scores, ranks) / deviations * (np.sqrt(counts) - 1)
     replicates = max(10_000, 2_000_000 // len(ranks), math.ceil(50 / (1 - confidence)))
-    largest = []
-    for draws in sorted_normals(thinned, replicates, np.random.default_rng(n)):
-        mean, slope = (draws @ fit).T[:, :, None]
-        largest.append((np.abs((draws - mean) / slope - means) / deviations + skipped).max(axis=1))
-    return float(np.quantile(np.concatenate(largest), confidence))
-
-
-def half_widths(n: int, ranks: Integers, band: str, confidence: float) -> Floats:
-    if n == 2:  # the line passes through both
-        return np.zeros(len(ranks))
-    if band == "pointwise":
-        return -NormalDist().inv_cdf((1 - confidence) / 2) * _deviations(n, ranks)
-    return _largest_residual(n, confidence) * _deviations(n, ranks)
+    found = []
+    for draws in sorted_normals(thinned, replicates, np.random.default_rng(design.n)):
+        height, slope = (0, 1) if design.line == "given" else (draws @ weights.T).T[:, :, None]
+        residuals = np.abs((draws - height) / slope - (scores - centre)) / deviations + skipped
+        found.append(residuals.max(axis=1) if band == "simultaneous" else residuals.ravel())
+    return float(np.quantile(np.concatenate(found), confidence))

@@ -1,0 +1,159 @@
+"""What the Q-Q plot does to the labels, the legend and the colours of the caller's Axes."""
+
+import io
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from matplotlib import pyplot
+from matplotlib.colors import to_rgb
+
+import normscores as ns
+
+pytestmark = pytest.mark.usefixtures("close_figures")
+X = [1, 2, 4]
+
+
+def test_no_band():
+    ax = ns.qqplot([1, 2, 4], band=None)
+    assert (len(ax.collections), ax.get_legend().get_title().get_text()) == (0, "")
+
+
+def legend_of(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+@pytest.mark.parametrize("name", ["cost $ (% of $)", r"$\alpha$", "_private", r"a \$ b", "50%"])
+@pytest.mark.parametrize("as_label", [False, True])
+def test_text_is_drawn_as_typed(name, as_label):
+    ax = ns.qqplot([1, 2, 4], label=name) if as_label else ns.qqplot(pl.Series(name, [1, 2, 4]))
+    assert svg(ax).count(f"{name}</text>") == (1 if as_label else 2)
+    if not name.startswith("_"):
+        ax.legend()
+        ax.figure.canvas.draw()
+
+
+def test_samples_share_an_axes():
+    ax = pyplot.subplots()[1]
+    ax.axhline(3, label="limit")
+    for k, x in enumerate([pd.Series([1, 2, 4], name="a"), pd.DataFrame({"b": [1, 3, 4]}), [0, 5, 6]]):
+        ns.qqplot(x, ax=ax, **({"c": "black", "ms": 9} if k == 1 else {}))
+    assert (legend_of(ax), ax.get_ylabel()) == (["a", "b", "sample 3", "limit"], "Ordered values")
+    assert ax.get_legend().get_title().get_text() == "95% pointwise band"
+    points, lines = ax.lines[1::2], ax.lines[2::2]
+    colours = [to_rgb(line.get_color()) for line in points]
+    assert (len(set(colours)), colours[1], points[1].get_markersize()) == (3, (0, 0, 0), 9)
+    assert [to_rgb(line.get_color()) for line in lines] == colours
+    assert [tuple(band.get_facecolor()[0, :3]) for band in ax.collections] == colours
+
+
+def test_the_callers_axis_labels_stay():
+    ax = pyplot.subplots(subplot_kw={"ylabel": "kg"})[1]
+    assert ns.qqplot(pd.Series([1, 2, 4], name="a"), ax=ax).get_ylabel() == "kg"
+
+
+def svg(ax):
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(picture := io.StringIO(), format="svg")
+    return picture.getvalue()
+
+
+def test_a_label_like_ours_is_still_the_callers():
+    ax = ns.qqplot(pd.Series(X, name="a"))
+    ax.set_ylabel("Ordered values (kg)", loc="top")
+    ax.set_xlabel("z", loc="right")
+    ns.qqplot(X, ax=ax)
+    assert (ax.get_ylabel(), ax.yaxis.label.get_ha(), ax.xaxis.label.get_ha()) == (
+        "Ordered values (kg)",
+        "right",
+        "right",
+    )
+
+
+@pytest.mark.parametrize("name", ["cost ($)", "$ per $"])
+def test_a_later_label_may_hold_mathematics(name):
+    ax = ns.qqplot(pd.Series(X, name=name))
+    ax.set_ylabel(r"$\alpha$")
+    assert "alpha$</text>" not in svg(ax)
+    assert "\N{GREEK SMALL LETTER ALPHA}" in svg(ax)
+
+
+def test_tex_stays_on_and_names_are_escaped_for_it():
+    with matplotlib.rc_context({"text.usetex": True}):
+        ax = ns.qqplot(pd.Series(X, name="cost_1 ($)"))
+    texts = [ax.yaxis.label, *ax.get_legend().get_texts(), ax.get_legend().get_title()]
+    assert all(text.get_usetex() for text in texts)
+    assert [text.get_text() for text in texts] == [
+        r"Ordered values of cost\_1 (\$)",
+        r"cost\_1 (\$)",
+        r"95\% pointwise band",
+    ]
+
+
+@pytest.mark.parametrize(
+    "place", [{"loc": "lower right"}, {"loc": "upper left", "bbox_to_anchor": (0.5, 0.6)}]
+)
+def test_the_callers_legend_is_added_to(place):
+    def drawn(names):
+        ax = pyplot.subplots()[1]
+        ax.plot([0, 1], label="left out")
+        lines = [ax.plot([0, 1], color="red")[0] for _ in names]
+        ax.legend(lines, names, title="$x$ title", ncols=2, fontsize=7, facecolor="yellow", **place)
+        return ax
+
+    ax, expected = drawn(["my", "own"]), drawn(["my", "own", "a", "b"]).get_legend()
+    for name in "ab":
+        ns.qqplot(X, ax=ax, label=name)
+    legend = ax.get_legend()
+    assert (legend_of(ax), legend.get_title().get_text()) == (["my", "own", "a", "b"], "$x$ title")
+    assert legend.legend_handles[0].get_color() == "red"
+    assert legend.get_frame().get_facecolor() == expected.get_frame().get_facecolor()
+    assert np.allclose(legend.get_window_extent(), expected.get_window_extent())
+
+
+def test_a_legend_that_the_caller_remade_lists_each_sample_once():
+    ax = ns.qqplot(X, label="$a$")
+    ax.legend(title="mine")
+    ns.qqplot(X, ax=ax, label="b", band="simultaneous")
+    assert legend_of(ax) == ["$a$ (95% pointwise band)", "b (95% simultaneous band)"]
+    assert ax.get_legend().get_title().get_text() == "mine"
+
+
+def test_each_sample_names_its_band_where_they_differ():
+    ax = ns.qqplot(X, label="same")
+    ax.axhline(3, label="limit")
+    for options in ({"confidence": 0.5}, {"band": None}, {"label": "_nolegend_"}):
+        ns.qqplot(X, ax=ax, **{"label": "same"} | options)
+    assert legend_of(ax) == ["same (95% pointwise band)", "same (50% pointwise band)", "same", "limit"]
+    assert ax.get_legend().get_title().get_text() == ""
+
+
+def test_no_legend():
+    ax = ns.qqplot(X, label="a", legend=False)
+    assert ax.get_legend() is None
+    mine = ax.legend()
+    assert ns.qqplot(X, ax=ax, legend=False).get_legend() is mine
+    assert legend_of(ax) == ["a"]
+
+
+@pytest.mark.parametrize(
+    ("style", "colour"),
+    [
+        ({"markerfacecolor": "red"}, "red"),
+        ({"mfc": "red", "mec": "black"}, "red"),
+        ({"mfc": "none", "mec": "red"}, "red"),
+        ({"mfc": "white", "mec": "red"}, "red"),
+        ({"marker": "x", "mec": "red"}, "red"),
+        ({"mfc": "white", "color": "red"}, "red"),
+        ({"mfc": "none"}, "C0"),
+        ({"mec": "black"}, "C0"),
+    ],
+    ids=str,
+)
+def test_the_line_and_band_take_the_colour_that_the_points_show(style, colour):
+    ax = ns.qqplot(X, **style)
+    assert (
+        to_rgb(ax.lines[1].get_color()) == tuple(ax.collections[0].get_facecolor()[0, :3]) == to_rgb(colour)
+    )
