@@ -10,11 +10,14 @@ import dask.array as da
 import narwhals as nw
 import numpy as np
 import pandas as pd
+import pint
 import polars as pl
 import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 import xarray as xr
+from astropy import units
+from astropy.time import Time
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -55,6 +58,28 @@ class MaskedSource:
 
     def __array__(self, dtype=None, copy=None):
         return np.ma.masked_equal([2, -999, 1, 3], -999)
+
+
+class Query:
+    """As an ibis column does, it reaches NumPy as floats."""
+
+    def __array__(self, dtype=None, copy=None):
+        return self.to_pyarrow().to_numpy(zero_copy_only=False)
+
+    def to_pyarrow(self):
+        return pa.array([B + 1, None, B, B + 2])
+
+
+class Tagged(pa.ExtensionType):
+    def __init__(self, storage):
+        super().__init__(storage, "test.tagged")
+
+    def __arrow_ext_serialize__(self):
+        return b""
+
+    @classmethod
+    def __arrow_ext_deserialize__(cls, storage, serialized):
+        return cls(storage)
 
 
 def containers(items, kind, dtype):
@@ -134,6 +159,8 @@ def ordered_dictionary(codes, labels):
 NANOSECONDS = [B + 1, None, B, B + 2]
 LEVELS = ["mid", None, "low", "high"]
 CLOCK = [datetime.time(9, 30), None, datetime.time(0, 0, 1), datetime.time(23)]
+PINT = pint.UnitRegistry()
+ENUM = pl.Series(LEVELS, dtype=pl.Enum(["low", "mid", "high"]))
 YEARS = pd.PeriodIndex(["2020", None, "1500", "2500"], freq="Y")
 
 
@@ -147,7 +174,20 @@ YEARS = pd.PeriodIndex(["2020", None, "1500", "2500"], freq="Y")
         pl.Series([2.0, NAN, 1, 3]),
         pl.Series(NANOSECONDS).cast(pl.Datetime("ns", "Asia/Tokyo")),
         pl.Series([2, None, 1, 3]).cast(pl.Time),
-        pl.Series(LEVELS, dtype=pl.Enum(["low", "mid", "high"])),
+        ENUM,
+        pa.chunked_array(ENUM),
+        ordered_dictionary([3, None, 2, 4], ["low", "mid", "low", "mid", "high"]),
+        ordered_dictionary([2, 1, 0, 3], [30, NAN, 20, 10]),
+        pa.array(pd.cut([5, NAN, 1, 9], [0, 3, 6, 9])),
+        Query(),
+        np.array([2, NAN, 1, 3]) * PINT.m,
+        xr.DataArray(np.array([2, NAN, 1, 3]) * PINT.m),
+        PINT.Quantity(da.ma.masked_equal(da.from_array(np.array([2, 9, 1, 3])), 9), "m"),
+        [2 * PINT.m, None, 1 * PINT.m, 3 * PINT.m],
+        [2 * units.km, NAN, 1 * units.km, 3 * units.km],
+        [2, NAN, 1, 3] * units.km,
+        list(YEARS),
+        [pd.Period("2020-03"), None, pd.Period("2020"), pd.Timestamp("2020-03-02")],
         pa.array([Decimal(B + 1), None, Decimal(B), Decimal(B + 2)]),
         pa.array(np.array([2, 0, 1, 3], np.float16), mask=np.arange(4) == 1),
         pa.array(NANOSECONDS, pa.timestamp("ns", "UTC")),
@@ -190,6 +230,30 @@ YEARS = pd.PeriodIndex(["2020", None, "1500", "2500"], freq="Y")
 )
 def test_order_precision_and_nulls_survive(x):
     assert_array_equal(np.asarray(ranks(x)), [2, NAN, 1, 3])
+
+
+@pytest.mark.parametrize("kind", [pa.timestamp("ns"), pa.duration("ns"), pa.time64("ns"), None], ids=str)
+def test_nanoseconds_and_ordered_categories_at_any_depth(kind):
+    flat = (
+        pa.array([2, None, 1, 3], kind)
+        if kind
+        else pa.array(pd.Categorical(LEVELS, ["low", "mid", "high"], True))
+    )
+    lists, tagged = pa.ListArray.from_arrays([0, 2, 4], flat), Tagged(flat.type).wrap_array(flat)
+    deeper = [
+        lists,
+        pa.FixedSizeListArray.from_arrays(flat, 1),
+        pa.ListArray.from_arrays([0, 2], lists),
+        tagged,
+    ]
+    deeper += [pa.ListArray.from_arrays([0, 4], tagged)]
+    deeper += [pl.Series(array) for array in deeper] if kind else [ENUM.reshape((2, 2)), ENUM.implode()]
+    for x in deeper:
+        assert_array_equal(ranks(x, axis=None).ravel(), [2, NAN, 1, 3], err_msg=repr(x))
+
+
+def test_a_table_from_a_polars_frame_with_an_enum():
+    assert_array_equal(ranks(pa.table(ENUM.to_frame())).ravel(), [2, NAN, 1, 3])
 
 
 def test_masks_and_large_integers_at_any_depth():
@@ -277,6 +341,15 @@ def test_an_error_names_both_columns(other, cause):
         ([1, np.timedelta64(1, "s")], TypeError, "numbers and durations"),
         ([np.timedelta64(1, "M"), np.timedelta64(30, "D")], TypeError, "months"),
         ([datetime.datetime(2020, 1, 1), datetime.datetime(2020, 1, 1, tzinfo=UTC)], TypeError, "time zone"),
+        ([1 * units.km, 5 * units.m], TypeError, "unit km and the unit m; convert"),
+        ([[1 * units.km], [5] * units.m], TypeError, "unit km and the unit m"),
+        ([1 * PINT.km, 5], TypeError, "no unit and the unit kilometer"),
+        (Time(["2021-01-01", "2020-01-01"]), TypeError, "objects of type Time"),
+        (
+            pa.UnionArray.from_sparse(pa.array([0], pa.int8()), [pa.array([3], pa.time64("ns"))]),
+            TypeError,
+            "union",
+        ),
         ([[1, 2], [3]], ValueError, "differ in length"),
         ([np.arange(2), 3], ValueError, "differ in length"),
     ],

@@ -266,6 +266,7 @@ def test_order_missing_values_and_pickling():
         ([1, 2], {"censored": (10**15, 0)}, ValueError, "n must be at most"),
         ([1, 2], {"censored": (0, 1), "n": 9}, ValueError, "n is 9"),
         ([1, 2], {"censored": (0, 1), "ranks": [1, 2], "n": 3}, ValueError, "only one"),
+        (GUPTA, {"n": 10}, ValueError, r"censored=\(below, above\)"),
         ([1, 2], {"ranks": [1, 2]}, ValueError, "needs n"),
         ([1, 2], {"ranks": [1], "n": 5}, ValueError, "1 ranks"),
         ([1, 2], {"ranks": [2, 2], "n": 5}, ValueError, "repeat"),

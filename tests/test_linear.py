@@ -151,7 +151,7 @@ def test_a_variance_lost_in_rounding_is_not_negative():
     [
         (lambda: ns.covariance(5, [6]), ValueError, "ranks must be at most 5"),
         (lambda: ns.covariance(5, [0]), ValueError, "ranks must be at least 1"),
-        (lambda: ns.covariance(5, [1.0]), TypeError, "ranks must be an integer"),
+        (lambda: ns.covariance(5, [1.0]), TypeError, r"ranks must hold integers.*1.0.*astype\(int\)"),
         (lambda: ns.covariance(5, [[1]]), ValueError, "sequence of ranks"),
         (lambda: ns.covariance(10**15 + 1, [1]), ValueError, "n must be at most"),
         (lambda: ns.covariance(10**15, range(1, 10**14)), ValueError, "at most 20,000"),

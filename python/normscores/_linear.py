@@ -51,13 +51,13 @@ class LinearEstimate(_Estimates):
         return f"LinearEstimate({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
 
-def _size(n: SupportsIndex | None, implied: int | None, source: str) -> int:
+def _size(n: SupportsIndex | None, implied: int | None, source: str, remedy: str) -> int:
     """`implied` is None where there are ranks, which leave n open."""
     if n is None and implied is None:
         raise ValueError("ranks needs n, the size of the whole sample")
     size = integer("n", implied if n is None else n, 1, MAX_MOMENT)  # type: ignore[arg-type]
     if implied not in (None, size):
-        raise ValueError(f"n is {size}, but {source} {implied}; leave n out, or say which ranks these are")
+        raise ValueError(f"n is {size}, but {source} {implied}; leave n out, or {remedy}")
     return size
 
 
@@ -112,7 +112,7 @@ def linear_moments(
     values = finite(numbers_in(weights, "weights", complete=True), "weights")
     if not len(values):
         raise ValueError("weights must have at least 1 value")
-    size = _size(n, len(values) if ranks is None else None, "the number of weights is")
+    size = _size(n, len(values) if ranks is None else None, "the number of weights is", "give their ranks")
     if ranks is None:
         status, mean, variance = _f_linear.moments(values)
     else:
@@ -164,7 +164,8 @@ def linear_estimate(
     given = numbers_in(x, "x", complete=ranks is not None)
     if len(given) < 2:
         raise ValueError(f"x must have at least 2 values that are not missing, not {len(given)}")
-    size = _size(n, below + len(given) + above if ranks is None else None, "x and censored count")
+    implied = below + len(given) + above if ranks is None else None
+    size = _size(n, implied, "x and censored count", "place the rest with censored=(below, above) or ranks")
     values, origin = finite(given, "x"), 0.0
     if not fits_float(given.dtype):
         values, origin = finite(above_least(given), "x"), float(values.min())

@@ -13,6 +13,7 @@ from .steps import Step
 from .values import NUMBERS, Values
 
 _NO_STEPS = np.empty(0)
+_LARGEST = Fraction(sys.float_info.max)
 
 
 def _one_sample(x: Any, name: str) -> Values:
@@ -91,7 +92,7 @@ def sorted_floats(rows: Values, step: Step | None) -> tuple[Floats, Floats]:
     result.sort()
     if step is None:
         return result, _NO_STEPS
-    steps = [float(min(step.in_units_of(rows) / unit, sys.float_info.max)) for unit in units]
+    steps = [float(min(step.in_units_of(rows) / unit, _LARGEST)) for unit in units]
     return result, np.full(len(result), steps)
 
 

@@ -13,6 +13,12 @@ def is_extension(x: Any) -> bool:
     return belongs(getattr(x, "dtype", None), "pandas.api.extensions", "ExtensionDtype")
 
 
+def period_starts(periods: Any) -> tuple[Any, np.dtype[Any]]:
+    """A period counts as its start. These are periods whose ordinals are the ticks of that NumPy type."""
+    unit = periods.freq.rule_code if periods.freq.rule_code in ("ms", "us", "ns") else "s"
+    return periods.asfreq(unit, "start"), np.dtype(f"M8[{unit}]")
+
+
 def simplify(x: Any) -> Any:
     """`Values`, a `Coded` column, or a plainer container of the same entries."""
     array = sys.modules["pandas"].array(x, copy=False)
@@ -22,9 +28,8 @@ def simplify(x: Any) -> Any:
     if belongs(array, "pandas", "Categorical"):
         return Coded(array.categories, array.codes, mask, bool(array.ordered))
     if belongs(array.dtype, "pandas", "PeriodDtype"):
-        # A period counts as its start. The ordinals of seconds and finer units are NumPy's own ticks.
-        unit = array.freq.rule_code if array.freq.rule_code in ("ms", "us", "ns") else "s"
-        return Values(array.asfreq(unit, "start").asi8.view(f"M8[{unit}]"), mask, DATES)
+        starts, dtype = period_starts(array)
+        return Values(starts.asi8.view(dtype), mask, DATES)
     if belongs(array.dtype, "pandas", "DatetimeTZDtype"):
         return Values(np.asarray(array.tz_convert(None)), mask, ZONED_DATES)
     plain = getattr(array.dtype, "numpy_dtype", None)

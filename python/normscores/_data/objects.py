@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .compare import exact_scalar
+from .compare import exact_scalar, tick
+from .from_pandas import period_starts
+from .libraries import belongs
 from .values import (
     DATES,
     DURATIONS,
@@ -73,6 +75,9 @@ def exact(item: Any, name: str) -> tuple[str, Any]:
         return NUMBERS, item
     if isinstance(item, _TIMES):
         return _time(item, name)
+    if belongs(item, "pandas", "Period"):
+        start, dtype = period_starts(item)
+        return DATES, start.ordinal * tick(dtype)
     raise refusal(
         name, "complex numbers" if isinstance(item, complex) else f"objects of type {type(item).__name__}"
     )

@@ -31,8 +31,12 @@ def integers(name: str, values: Any, least: int, most: int) -> NDArray[np.intege
         for extreme in (array.min(), array.max()) if array.size else ():
             integer(name, extreme, least, most)
         return array
-    if array.dtype.kind != "O" and array.size:
-        raise TypeError(f"{name} must hold integers, not {array.dtype} values such as {array.flat[0]}")
+    for value in array.flat if array.ndim or array.dtype.kind != "O" else ():
+        if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
+            advice = "; convert whole ones with int() or astype(int)" * isinstance(value, float | np.floating)
+            raise TypeError(
+                f"{name} must hold integers, not {type(value).__name__} values such as {value}{advice}"
+            )
     return np.array([integer(name, value, least, most) for value in array.flat], np.int64).reshape(
         array.shape
     )

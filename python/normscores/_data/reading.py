@@ -13,6 +13,7 @@ from . import from_pandas
 from .compare import stack
 from .libraries import belongs
 from .objects import objects, read_objects
+from .units import check_one_unit
 from .values import EXACT_IN_FLOAT, Coded, Values, refusal, scale_of
 
 _ARRAY_PROTOCOLS = ("__array__", "__array_interface__", "__array_struct__")
@@ -34,13 +35,17 @@ def unwrap(x: Any, name: str = "x") -> Any:
         return unwrap(x.to_native(), name)
     if belongs(x, "polars", "LazyFrame"):
         raise TypeError(f"{name} is a LazyFrame, whose rows have no fixed order; call its collect() first")
-    if hasattr(type(x), "__dask_graph__"):
-        return x.compute()
+    if belongs(x, "pint", "Quantity"):
+        return unwrap(x.magnitude, name)
+    if hasattr(type(x), "__dask_graph__") and x.__dask_graph__() is not None:
+        return unwrap(x.compute(), name)
     if hasattr(type(x), "toarray"):
         raise TypeError(f"{name} is sparse, and its zeros would not stay zeros; call its toarray() first")
     foreign = type(x).__module__.partition(".")[0] not in ("polars", "pyarrow") or not hasattr(x, "__len__")
     if foreign and any(hasattr(type(x), method) for method in _ARROW_PROTOCOLS):
         return _through_arrow(x, name)
+    if hasattr(type(x), "to_pyarrow"):  # as ibis has; on the way to NumPy, a null would make integers floats
+        return x.to_pyarrow()
     return x
 
 
@@ -165,13 +170,18 @@ def _read_nested(x: Any, name: str, by_order: bool) -> Values:
     while kinds and all(map(_is_sequence, kinds)):
         if len(shape) == _MAX_DIMENSIONS:
             raise ValueError(f"{name} is nested more than {_MAX_DIMENSIONS} deep")
-        if len(lengths := set(map(len, items))) > 1:
+        try:
+            lengths = set(map(len, items))
+        except TypeError:  # scalars of a type that also serves for arrays
+            raise refusal(name, f"objects of type {type(items[0]).__name__}") from None
+        if len(lengths) > 1:
             raise ValueError(ragged)
         shape += (lengths.pop(),)
         items = list(itertools.chain.from_iterable(items))
         kinds = set(map(type, items))
 
     if any(_is_array(kind) or _is_sequence(kind) for kind in kinds):
+        check_one_unit(items, name)
         labels = (f"{name}{list(index)}" for index in np.ndindex(shape))
         parts = [
             (label, read(item, label, by_order=by_order)) for label, item in zip(labels, items, strict=True)

@@ -168,7 +168,8 @@ def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
 
     for rows, batch in samples.batches():
         results = statistics[rows], pvalues[rows], sizes[rows], causes[rows]
-        check(options.name, _f_normality.test(*sorted_floats(batch, options.step), *codes, *results))
+        values, steps = sorted_floats(batch, options.step)
+        check(options.name, _f_normality.test(values, steps, *codes, *results))
         if nan_policy == "propagate":
             incomplete = rows.start + np.flatnonzero(sizes[rows] < batch.data.shape[1])
             statistics[incomplete], pvalues[incomplete], causes[incomplete] = np.nan, np.nan, 0

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _DRAWN_IN_FULL = 10_000
 _CELLS = 4000  # along each axis: finer than a screen or a printed page
-_LARGEST = 1e307  # beyond it matplotlib's margins and ticks overflow
+_LARGEST = 8e307  # beyond it matplotlib's margins and ticks overflow
 
 
 def qqplot(

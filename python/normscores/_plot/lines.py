@@ -20,12 +20,12 @@ class Design(NamedTuple):
 
     def quartile_ranks(self) -> Floats:
         """As for the default quantiles of NumPy and R."""
-        return 1 + (self.n - 1) * np.array([0.25, 0.75])
+        return np.array([1 + (self.n - 1) * share for share in (0.25, 0.75)])
 
     def anchors(self) -> Integers:
         """The ranks that the line is pinned to."""
         ranks = self.quartile_ranks() if self.line == "quartiles" else np.empty(0)
-        return np.r_[np.floor(ranks), np.ceil(ranks)].astype(np.int64)
+        return np.concatenate([np.floor(ranks), np.ceil(ranks)]).astype(np.int64)
 
 
 class Fit(NamedTuple):
