@@ -72,6 +72,7 @@ foreach name : ['normscores-config.cmake', 'normscores-config-version.cmake']
     configuration: {
       'version': meson.project_version(),
       'includedir': fs.relative_to(prefix / get_option('includedir'), prefix / get_option('libdir')).replace('\\', '/'),
+      'pointer_size': cc.sizeof('void *'),
       'runtime': ';'.join(runtime),
     },
     install_dir: get_option('libdir') / 'cmake' / 'normscores',
