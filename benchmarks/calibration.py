@@ -5,6 +5,7 @@ from timing import heading, row  # isort: skip
 import itertools
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from multiprocessing import Pool
@@ -104,20 +105,22 @@ def undone_rounding() -> None:
     """The most that either test rejects at 5% with `resolution`, and at which step."""
     heading("n", "Samples", "Rejected", "Step")
     rng = np.random.default_rng(SEED)
-    for n in (3, 4, 5, 7, 10, 20, 100, 1000, 10**4, 10**5, 10**6, 10**7, 10**8):
-        samples, found = max(3, min(200_000, 10**8 // n)), []
-        x = np.sort(rng.standard_normal((samples, n)))
-        for step in (0.01, 0.1, 0.25, 0.5, 1, 1.5, 2)[: 7 if n <= 10**5 else 5]:
-            rounded = np.round(x / step + rng.random((samples, 1)))
-            tests = [test for name, test in TESTS.items() if n >= 5 or name == "W"]
-            found += [(np.mean(test(rounded, axis=1, resolution=1).pvalue <= 0.05), step) for test in tests]
-        row(f"{n:,}", f"{samples:,}", f"{100 * max(found)[0]:.1f}%", f"{max(found)[1]:g}")
+    for n in (3, 4, 5, 7, 10, 20, 100, 1000, 10**4, 10**5, 10**6, 10**7):
+        samples, rejected = max(100, min(200_000, 10**8 // n)), Counter()
+        steps = (0.01, 0.1, 0.25, 0.5, 1, 1.5, 2) if n <= 10**5 else (0.5, 1)
+        tests = [test for name, test in TESTS.items() if n >= 5 or name == "W"]
+        for x in map(np.sort, batches(n, samples)):
+            for step, test in itertools.product(steps, tests):
+                rounded = np.round(x / step + rng.random((len(x), 1)))
+                rejected[step, test] += np.sum(test(rounded, axis=1, resolution=1).pvalue <= 0.05)
+        (((step, _), most),) = rejected.most_common(1)
+        row(f"{n:,}", f"{samples:,}", f"{100 * most / samples:.1f}%", f"{step:g}")
 
 
 def band_row(case: tuple[str, float, float], n: int) -> str:
     """The share of points that the pointwise band holds, and of samples that the simultaneous one does."""
     line, below, above = case[0], round(case[1] * n), round(case[2] * n)
-    ranks, samples = np.arange(below + 1, n - above + 1), min(10**5, 2 * 10**9 // n)
+    ranks, samples = np.arange(below + 1, n - above + 1), min(10**5, 5 * 10**8 // n)
     scores = ns.normal_scores(n)[ranks - 1]
     widths = [half_widths(Design(line, n, below, above), ranks, band, 0.95) for band in BANDS]
     points = whole = 0.0

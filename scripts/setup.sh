@@ -13,6 +13,15 @@ say() { echo "normscores: $*" >&2; }
 die() { say "$*"; exit 1; }
 have() { command -v "$1" >/dev/null 2>&1; }
 
+# Homebrew may install gfortran only under a name such as gfortran-14.
+find_versioned_fortran() {
+    local name
+    [ -z "${FC:-}" ] && ! have gfortran || return 1
+    for name in gfortran-{29..12}; do have "$name" && export FC=$name && return 0; done
+    return 1
+}
+find_versioned_fortran || true
+
 # need_tools TOOL...: installs the toolchain if one of the tools is missing, or says how to.
 need_tools() {
     local tool missing=() sudo=
@@ -33,7 +42,9 @@ need_tools() {
     if [ -n "$install" ] && { [ -z "$sudo" ] || sudo -n true 2>/dev/null; }; then
         say "installing with: $install"
         if DEBIAN_FRONTEND=noninteractive "$BASH" -c "$install" >&2 </dev/null; then
-            for tool in "${missing[@]}"; do have "$tool" || die "$tool is still not on the PATH"; done
+            for tool in "${missing[@]}"; do
+                have "$tool" || { [ "$tool" = gfortran ] && find_versioned_fortran; } || die "$tool is still not on the PATH"
+            done
             return 0
         fi
         say "that failed"

@@ -3,6 +3,7 @@
 import sys
 import tomllib
 import zipfile
+from pathlib import Path
 
 import pytest
 from packaging.version import Version
@@ -63,14 +64,18 @@ def test_a_wheel_built_from_the_sdist(sdist, tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="auditwheel is for Linux")
 @pytest.mark.parametrize("flags", ["", "-fcheck=bounds"])
 def test_a_repaired_wheel_carries_the_fortran_run_time_it_needs(sdist, tmp_path, flags):
-    """An optimised build may call nothing in libgfortran; one with run-time checks always does."""
+    """The default build calls nothing in libgfortran; one with run-time checks does."""
     run("auditwheel", "repair", "-w", tmp_path / "repaired", wheel_from(sdist, tmp_path, flags))
-    extensions = install_and_verify(tmp_path, next((tmp_path / "repaired").glob("*manylinux*.whl")))
+    wheel = next((tmp_path / "repaired").glob("*manylinux*.whl"))
+    names = [Path(name).name for name in zipfile.ZipFile(wheel).namelist()]
+    assert any(name.startswith(("libgfortran", "libquadmath")) for name in names) == bool(flags)
+    assert {"NOTICE.txt", "GPL-3.0.txt", "GCC-exception-3.1.txt", "LGPL-2.1.txt"} <= set(names)
+    extensions = install_and_verify(tmp_path, wheel)
     loaded = [
         line for line in run("ldd", *extensions).splitlines() if "gfortran" in line or "quadmath" in line
     ]
     assert all("normscores.libs" in line for line in loaded)
-    assert loaded or not flags
+    assert bool(loaded) == bool(flags)
 
 
 def test_the_editable_install_in_the_docs(tmp_path):

@@ -1,5 +1,6 @@
 """The Fortran and C libraries on ARM and Windows, by emulation, and under LLVM flang."""
 
+import re
 import subprocess
 
 import pytest
@@ -64,6 +65,15 @@ def test_the_c_caller(platform, static):
         "normscores", CALLERS / "header.c", compiler=platform.c_compiler, static=static
     )
     assert run(*program) == "all correct\n"
+
+
+def test_the_library_needs_no_fortran_run_time(platform):
+    """flang links its own statically."""
+    (library,) = platform.folder.glob("prefix/*/libnormscores" + ("-0.dll" if platform.suffix else ".so.0"))
+    objdump = platform.c_compiler.replace("gcc", "objdump") if platform.emulator else "objdump"
+    needed = re.findall(r"(?:NEEDED|DLL Name:) +(\S+)", run(objdump, "-p", library))
+    assert needed
+    assert not [name for name in needed if re.search("fortran|quadmath|flang|pthread", name)]
 
 
 def test_static_c_links(platform):

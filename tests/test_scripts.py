@@ -45,3 +45,9 @@ def test_with_rights_it_says_so_before_installing(tmp_path):
     message = run_without_a_compiler(tmp_path, id="echo 0", apt_get='echo RAN "$@"')
     assert message.index("installing with") < message.index("RAN install -y gfortran")
     assert "gfortran is still not on the PATH" in message
+
+
+def test_a_versioned_gfortran_will_do(tmp_path):
+    message = run_without_a_compiler(tmp_path, id="echo 0", gfortran_14="", cc="", apt_get="echo RAN")
+    assert "RAN" not in message
+    assert "Python 3.11 or later is needed" in message

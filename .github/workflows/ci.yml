@@ -42,10 +42,18 @@ jobs:
           python-version: "3.13"
       - name: Install gfortran for the C run time that Python uses
         if: runner.os == 'Windows'
+        id: msys2
+        uses: msys2/setup-msys2@v2
+        with:
+          msystem: UCRT64
+          update: true # MSYS2 supports only whole upgrades
+          install: mingw-w64-ucrt-x86_64-gcc-fortran
+      - name: Put it on the path
+        if: runner.os == 'Windows'
         shell: pwsh
-        run: |
-          C:\msys64\usr\bin\pacman.exe -Sy --noconfirm mingw-w64-ucrt-x86_64-gcc-fortran
-          Add-Content $env:GITHUB_PATH C:\msys64\ucrt64\bin
+        env:
+          MSYS2_LOCATION: ${{ steps.msys2.outputs.msys2-location }}
+        run: Add-Content $env:GITHUB_PATH "$env:MSYS2_LOCATION\ucrt64\bin"
       - run: python -m pip install "cibuildwheel>=4.4,<5"
       - run: python -m cibuildwheel --output-dir wheelhouse
       - uses: actions/upload-artifact@v6
