@@ -19,13 +19,14 @@ before = resident("VmRSS")
 result = {call}
 print(resident("VmHWM") - before, getattr(result, "nbytes", 0), np.asarray(x).nbytes)
 """
+SIZES = (10**6, 10**7)
 RECIPE = "special.ndtri((stats.rankdata(x, axis={axis}) - 3 / 8) / (x.shape[{axis}] + 1 / 4))"
 
 
 def measure(call: str, data: str = "0") -> list[int]:
     """Bytes: the rise in peak memory, the result, the input."""
     program = PROGRAM.format(call=call, data=data)
-    return list(map(int, subprocess.check_output([sys.executable, "-c", program]).split()))
+    return list(map(int, subprocess.check_output([sys.executable, "-Wignore", "-c", program]).split()))
 
 
 def work_space(call: str, data: str) -> float:
@@ -47,7 +48,7 @@ if __name__ == "__main__":
 
     print("\n| Work | Bytes a value at 10^6 | At 10^7 |\n| --- | --- | --- |")
     for call in ("linear_moments(x)", "linear_estimate(x, censored=(9, 999))"):
-        peaks = (measure(f"ns.{call}", f"rng.normal(size={n})")[0] / n for n in (10**6, 10**7))
+        peaks = (measure(f"ns.{call}", f"rng.normal(size={n})")[0] / n for n in SIZES)
         print(f"| `{call}` |", *(f"{peak:.1f} |" for peak in peaks))
 
     print("\n| Input | `rank_scores` | SciPy recipe |\n| --- | --- | --- |")
@@ -64,3 +65,12 @@ if __name__ == "__main__":
             work_space(call, data) for call in (f"ns.rank_scores(x, axis={axis})", RECIPE.format(axis=axis))
         )
         print(f"| {name} | {ours:.2f} | {theirs:.2f} |")
+
+    print("\n| One group of half the values, and the rest in threes | Bytes a value at 10^6 | At 10^7 |")
+    print("| --- | --- | --- |")
+    for function in ("rank_scores", "shapiro_wilk"):
+        cases = (
+            f"rng.normal(size={n}); g = np.maximum(rng.permutation({n}) - {n // 2}, 0) // 3" for n in SIZES
+        )
+        spaces = (8 * work_space(f"ns.{function}(x, groups=g)", data) for data in cases)
+        print(f"| `{function}` |", *(f"{space:.1f} |" for space in spaces))

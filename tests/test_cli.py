@@ -41,7 +41,7 @@ def test_the_table_is_aligned_and_right(run):
     assert lines[-1].split()[1].startswith("1.5387527308351")
 
 
-@pytest.mark.parametrize("method", ["exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden"])
+@pytest.mark.parametrize("method", ["exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden", "hazen"])
 def test_scores_round_trip(run, method):
     n = 9001 if method == "exact" else 11
     expected = ns.normal_scores(n, method).tolist()
@@ -49,6 +49,13 @@ def test_scores_round_trip(run, method):
     assert [(int(row["rank"]), float(row["score"])) for row in rows] == list(enumerate(expected, 1))
     document = json.loads(run(f"scores {n} --method {method} --format json")[1])
     assert document == {"n": n, "method": method, "scores": expected}
+
+
+def test_rankit_is_refused_with_both_its_meanings(run):
+    status, output, errors = run("scores 5 --method rankit")
+    assert (status, output) == (2, "")
+    assert "'exact' for the means" in errors
+    assert "'hazen' for" in errors
 
 
 def test_weights_round_trip(run):

@@ -60,7 +60,7 @@ def test_sum_of_squares_at_the_limit():
     assert 10**15 - ns.sum_of_squares(10**15) == pytest.approx(at_a_million + math.log(15 / 6), abs=0.15)
 
 
-@pytest.mark.parametrize("method", ["exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden"])
+@pytest.mark.parametrize("method", ["exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden", "hazen"])
 def test_a_sample_of_one(method):
     assert ns.normal_scores(1, method).tobytes() == np.zeros(1).tobytes()
 
@@ -112,7 +112,12 @@ def test_the_recurrence_in_n_for_means_and_variances(case):
 
 @pytest.mark.parametrize(
     ("method", "alpha"),
-    [("blom", Fraction(3, 8)), ("tukey", Fraction(1, 3)), ("van_der_waerden", Fraction(0))],
+    [
+        ("blom", Fraction(3, 8)),
+        ("tukey", Fraction(1, 3)),
+        ("van_der_waerden", Fraction(0)),
+        ("hazen", Fraction(1, 2)),
+    ],
 )
 @pytest.mark.parametrize("n", [2, 3, 10, 101, 10**6, 10**6 + 1])
 def test_classical_formulas(method, alpha, n):

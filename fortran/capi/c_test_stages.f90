@@ -54,6 +54,7 @@ contains
       call thinned_statistics(test, n, ranks, counts, x, statistics, status)
    end function c_thinned_statistics
 
+   !> For checking the fit of the null distributions at sizes that no test could sort.
    subroutine c_pvalues(test, method, n, samples, misfits, p) bind(c, name="normscores_stage_pvalues")
       integer(c_int), value, intent(in) :: test, method
       integer(c_int64_t), value, intent(in) :: n, samples

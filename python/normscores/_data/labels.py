@@ -3,6 +3,7 @@
 import itertools
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._core.arguments import Integers
 from .libraries import belongs
 from .objects import is_missing, objects
 from .reading import named_columns, read, simplified
-from .values import DATES, DURATIONS, NUMBERS, Coded, Values
+from .values import DATES, DURATIONS, NUMBERS, RANKABLE, Coded, Values
 
 _TEXT = (str, bytes)
 
@@ -44,12 +45,23 @@ class Labels(NamedTuple):
 
 def read_labels(groups: Any) -> list[Labels]:
     """A key for each column of `groups`, which must be unwrapped."""
-    keys = [Labels(column, _comparable(column, name)) for name, column in _key_columns(groups)]
+    if not _is_column_or_frame(groups):
+        raise TypeError(f"groups must be a column of labels, or a data frame of several, not {groups!r:.60}")
+    try:
+        keys = [Labels(column, _comparable(column, name)) for name, column in _key_columns(groups)]
+    except TypeError as error:
+        raise TypeError(str(error).replace(RANKABLE, f"text, categories, {RANKABLE}")) from None
     if not keys:
         raise ValueError("groups must have at least one column")
     if any(key.values.data.ndim != 1 for key in keys):
-        raise TypeError(f"groups must be a column of labels, or a data frame of several, not {groups!r:.60}")
+        raise TypeError(f"groups must have one label for each position, not {keys[0].values.data.shape}")
     return keys
+
+
+def _is_column_or_frame(groups: Any) -> bool:
+    if isinstance(groups, list | tuple):
+        return not groups or not getattr(groups[0], "shape", ())
+    return hasattr(groups, "__array__") or (isinstance(groups, Sequence) and not isinstance(groups, _TEXT))
 
 
 def _key_columns(groups: Any) -> list[tuple[str, Any]]:

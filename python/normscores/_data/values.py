@@ -15,6 +15,7 @@ TIMES_OF_DAY = "times of day"
 DURATIONS = "durations"
 MONTHS = "durations in months or years"
 
+RANKABLE = "real numbers, booleans or times"
 EXACT_IN_FLOAT = 2**53
 _REFUSED = {"U": "text", "S": "text", "T": "text", "c": "complex numbers"}
 
@@ -55,7 +56,7 @@ class Coded(NamedTuple):
 
 
 def refusal(name: str, found: str) -> TypeError:
-    return TypeError(f"{name} must hold real numbers, booleans or times, not {found}")
+    return TypeError(f"{name} must hold {RANKABLE}, not {found}")
 
 
 def scale_of(dtype: np.dtype[Any], name: str) -> str:

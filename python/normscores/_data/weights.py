@@ -16,7 +16,7 @@ def row_weights(given: Any, rows: int, name: str) -> Floats:
     weights = finite(numbers_in(given, name, complete=True), name)
     if len(weights) != rows:
         raise ValueError(f"{name} has {len(weights):,} values, but X has {rows:,} rows")
-    if weights.min() < 0:
+    if (weights < 0).any():
         raise ValueError(f"{name} must not be negative, but entry {weights.argmin()} is {weights.min()}")
     if not weights.any():
         raise ValueError(f"{name} is zero in every row, which leaves nothing to fit")
