@@ -217,6 +217,11 @@ def test_few_or_ordered_values_get_the_bits_of_the_sort(kind, ties, policy):
         assert_bits_of_the_sort(x, kind, ties, nan_policy=policy)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_long_ascent_gets_the_bits_of_the_sort(kind):
+    assert_bits_of_the_sort(np.r_[np.nan, np.arange(70_001), np.nan][None], kind, "average")
+
+
 @pytest.mark.parametrize("distinct", [1, 64, 65, 257, 5000, 16_384, 16_385])
 @pytest.mark.parametrize("step", [1, 0.1, 2**32, 2**45])
 def test_both_sides_of_each_growth_of_the_hash_table(distinct, step):

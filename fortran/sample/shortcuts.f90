@@ -7,6 +7,7 @@ module normscores_shortcuts
    use normscores_faults, only: fault_none, fault_no_memory
    use normscores_ordering, only: sort_order, count_present, find_ascent, next_tie
    use normscores_score_table, only: score_table, reserve_table, fill_table, copy_scores
+   use normscores_scores, only: normal_scores
    use normscores_size_order, only: link_by_size
    use normscores_tally, only: tally, reserve_tally, clear_tally, add_to_tally
    use normscores_ties, only: score_counts, shared_score, ties_ordinal, ties_random, ties_midrank
@@ -16,9 +17,10 @@ module normscores_shortcuts
 
    !> With more distinct values than these allow, a sort is about as quick.
    integer(ik), parameter :: least_repeats = 4, max_distinct = 2_ik**14
+   integer(ik), parameter :: least_untabulated = 2_ik**16
 
    type :: shortcut
-      integer :: ties
+      integer :: kind, ties
       logical :: is_real
       type(score_table) :: table
       type(tally) :: tally
@@ -78,6 +80,7 @@ contains
       integer, intent(out) :: status
       integer(ik) :: most
 
+      self%kind = kind
       self%ties = ties
       self%is_real = is_real
       most = min(length/least_repeats, max_distinct)
@@ -134,7 +137,13 @@ contains
       real(wp), intent(out) :: scores(n)
       real(wp) :: shared
       integer(ik) :: done, first, last
+      integer :: status
 
+      ! A long sample without ties is spared the table, if its kind of score can be written directly.
+      if (untied >= n .and. n >= least_untabulated) then
+         call normal_scores(scores, status, self%kind)
+         if (status == fault_none) return
+      end if
       call fill_table(self%table, n)
       done = 0
       do while (done < n)

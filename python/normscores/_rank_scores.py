@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ._core import _f_sample
-from ._core.arguments import Floats, Integers, Seed, flag, generator, option, score_kind
+from ._core.arguments import Floats, Seed, flag, generator, option, score_kind
 from ._core.codes import MAX_SCORES, SCORES, TIES
 from ._core.faults import check
-from ._data.keys import Keys, keys_of
+from ._data.keys import keys_of
 from ._data.restore import restore
 from ._data.values import Values
 from ._samples import Axis, Block, cut
@@ -87,13 +87,11 @@ def _score(
     # Rows that need a sort hold their order until the end, so that those of one size share a table of scores.
     waiting: list[slice] = []
     for where, batch in block:
-        keys = keys_of(_all_or_nothing(batch) if propagate else batch)
-        if _took_shortcut(keys, kind, rule, rows[where]):
+        if _scored_or_ordered(_all_or_nothing(batch) if propagate else batch, kind, rule, rows[where]):
             continue
-        _find_orders(keys, rows[where].view(np.int64))
         start = waiting.pop().start if waiting and waiting[-1].stop == where.start else where.start
         waiting.append(slice(start, where.stop))
-    del batch, keys  # they may keep a copy of x alive
+    del batch  # it may keep a copy of x alive
     for where in waiting:
         seed = 0 if rng is None else int(rng.integers(2**63))
         check("rank_scores", _f_sample.score(rows[where], kind, rule, seed))
@@ -104,17 +102,16 @@ def _all_or_nothing(batch: Values) -> Values:
     return batch._replace(mask=np.broadcast_to(incomplete, batch.data.shape))
 
 
-def _took_shortcut(keys: Keys, kind: int, rule: int, scores: Floats) -> bool:
-    """Samples that are in order, or have few distinct values, are scored without a sort."""
-    if scores.size < _LEAST_FOR_SHORTCUT:
-        return False
-    status, scored = _f_sample.shortcut(*keys, kind, rule, scores)
-    check("rank_scores", status)
-    return bool(scored)
-
-
-def _find_orders(keys: Keys, orders: Integers) -> None:
-    dropped = np.empty(len(orders), np.intc)
+def _scored_or_ordered(batch: Values, kind: int, rule: int, rows: Floats) -> bool:
+    """Writes the scores if the values are few or ascend, and says so; otherwise writes their order."""
+    keys = keys_of(batch)
+    if rows.size >= _LEAST_FOR_SHORTCUT:
+        status, scored = _f_sample.shortcut(*keys, kind, rule, rows)
+        check("rank_scores", status)
+        if scored:
+            return True
+    orders, dropped = rows.view(np.int64), np.empty(len(rows), np.intc)
     _f_sample.pack(*keys, orders, dropped)
     orders.sort(axis=1)
     _f_sample.settle(keys.words, keys.is_real, orders, dropped)
+    return False

@@ -27,15 +27,19 @@ def thin(n: int, depth_over_step: int, below: int = 0, above: int = 0, keep: Ite
     def step(depth: int) -> int:
         return max(1, min(depth // depth_over_step, widest))
 
-    def depths(outside: int, other_side: int) -> Iterator[int]:
+    def depths(outside: int, other_side: int) -> Integers:
         """From one end of what is observed towards the median, which is itself kept only in a whole run."""
         depth, deepest = outside + 1, min((n + (step(n // 2) == 1)) // 2, n - other_side)
+        found: list[int] = []
         while depth <= deepest:
-            yield depth
-            depth += step(depth)
+            stride = step(depth)
+            until = (stride + 1) * depth_over_step if stride < widest else deepest + 1
+            found += range(depth, min(until, deepest + 1), stride)
+            depth = found[-1] + stride
+        return np.array(found, np.int64)
 
-    upper = (n + 1 - depth for depth in depths(above, below))
-    ranks = np.unique(np.array([below + 1, *depths(below, above), *keep, *upper, n - above], np.int64))
+    ends = np.array([below + 1, *keep, n - above], np.int64)
+    ranks = np.unique(np.concatenate([depths(below, above), ends, n + 1 - depths(above, below)]))
     gaps = np.diff(ranks, prepend=below, append=n + 1 - above)
     return Thinned(n, ranks, (gaps[1:] + gaps[:-1]) / 2)
 

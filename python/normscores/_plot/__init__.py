@@ -146,12 +146,16 @@ def _line_at(
     with np.errstate(over="ignore", invalid="ignore"):
         if given is None:
             ranks = np.arange(design.below + 1, design.n - design.above + 1)
-            centre, weights = fit_of(design, Thinned(design.n, ranks, np.ones(len(ranks))), scores)
+            centre, weights = fit_of(
+                design, Thinned(design.n, ranks, np.broadcast_to(1.0, len(ranks))), scores
+            )
             middle = values[len(values) // 2]  # from there, location costs the slope no digits
             height, slope = weights @ (values - middle) + [middle, 0]
         else:
             centre, (height, slope) = 0.0, given
-        heights = height + slope * (scores - centre)
+        heights = scores - centre
+        heights *= slope
+        heights += height
     _check_reach("the line", heights[0], heights[-1])
     return heights, slope
 
@@ -160,11 +164,15 @@ def _distinguishable(scores: Floats, values: Floats) -> Integers:
     """The last point, and the first in each cell of a fine grid."""
     if len(values) <= _DRAWN_IN_FULL:
         return np.arange(len(values))
-    cells = _cells(scores) * (_CELLS + 1) + _cells(values)
-    entering = np.flatnonzero(np.diff(cells, prepend=-1))
-    return np.union1d(entering[np.unique(cells[entering], return_index=True)[1]], len(values) - 1)
+    rows = _cells(values)
+    new_columns = scores.searchsorted(np.linspace(scores[0], scores[-1], _CELLS, endpoint=False))
+    entering = np.union1d(np.flatnonzero(rows[1:] != rows[:-1]) + 1, new_columns)
+    cells = new_columns.searchsorted(entering, "right") * (_CELLS + 1) + rows[entering]
+    return np.union1d(entering[np.unique(cells, return_index=True)[1]], len(values) - 1)
 
 
 def _cells(coordinates: Floats) -> Any:
-    least, extent = coordinates.min(), np.ptp(coordinates)
-    return ((coordinates - least) / (extent or 1) * _CELLS).astype(np.int32)
+    shares = coordinates - coordinates.min()
+    shares /= shares.max() or 1
+    shares *= _CELLS
+    return shares.astype(np.int16)

@@ -70,13 +70,14 @@ def fit_of(design: Design, thinned: Thinned, scores: Floats) -> Fit:
     if design.line == "given":
         return Fit(0.0, weights)
     if design.line == "least_squares":
-        weights[0] = counts / counts.sum()
+        np.divide(counts, design.n - design.below - design.above, out=weights[0])
         centre = float(weights[0] @ scores)
-        weights[1] = counts * (scores - centre)
+        centred = scores - centre
+        np.multiply(counts, centred, out=weights[1])
     else:
-        centre, fractions = 0.0, design.quartile_ranks() % 1
+        centre, centred, fractions = 0.0, scores, design.quartile_ranks() % 1
         places, shares = ranks.searchsorted(design.anchors()), np.r_[1 - fractions, fractions]
         np.add.at(weights[0], places, shares / 2)
         np.add.at(weights[1], places, shares * [-1, 1, -1, 1])
-    weights[1] /= weights[1] @ (scores - centre)
+    weights[1] /= weights[1] @ centred
     return Fit(centre, weights)
