@@ -12,7 +12,7 @@
 !> nearer end of the diagonal. Most entries need five or nine; normscores_corner has the two corners.
 !>
 !> Ranks are served in runs. Below 128 they come from a table. Beyond, e is smooth in the rank: a run
-!> of close ranks is interpolated, as in normscores_mean_curve, and any other comes from the series.
+!> of close ranks is interpolated, as in normscores_panels, and any other comes from the series.
 module normscores_expansion
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_no_memory
