@@ -177,6 +177,7 @@ YEARS = pd.PeriodIndex(["2020", None, "1500", "2500"], freq="Y")
         ENUM,
         pa.chunked_array(ENUM),
         ordered_dictionary([3, None, 2, 4], ["low", "mid", "low", "mid", "high"]),
+        ordered_dictionary([1, None, 2, 3], [0.0, 5.0, -0.0, 1.0]),
         ordered_dictionary([2, 1, 0, 3], [30, NAN, 20, 10]),
         pa.array(pd.cut([5, NAN, 1, 9], [0, 3, 6, 9])),
         Query(),

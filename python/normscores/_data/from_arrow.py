@@ -89,6 +89,8 @@ def _coded_text(column: Any) -> Coded:
 def _from_dictionary(column: Any, name: str) -> Any:
     plain = _plain_type(column.type.value_type)
     dictionaries = [chunk.dictionary.cast(plain) for chunk in column.chunks]
+    if pa.types.is_floating(plain):  # Arrow tells -0.0 from 0.0; adding zero merges them
+        dictionaries = [pc.add(labels, pa.scalar(0.0, plain)) for labels in dictionaries]
     pieces = [labels.take(chunk.indices) for labels, chunk in zip(dictionaries, column.chunks, strict=True)]
     entries = pa.chunked_array(pieces, plain)
     if not column.type.ordered or not len(column):
