@@ -83,10 +83,10 @@ class Installation:
     def legacy(self, package, *arguments, static=False):
         return self.compile(package, *EDITIONS[package], CALLERS / "legacy.F", *arguments, static=static)
 
-    def assert_allocations_may_fail(self):
-        """The wrappers reach only code that is linked statically."""
+    def assert_allocations_may_fail(self, stack_kb=48):
+        """The wrappers reach only code that is linked statically. The promised stack is 64 kB."""
         wrap = "-Wl," + ",".join(f"--wrap={name}" for name in ("malloc", "calloc", "realloc", "free"))
-        arguments = CALLERS / "no_memory.c", "-pthread", wrap
+        arguments = CALLERS / "no_memory.c", f"-DSTACK_KB={stack_kb}", "-pthread", wrap
         program = self.compile("normscores", *arguments, compiler=self.c_compiler, static=True)
         assert run(*program) == "all correct\n"
 

@@ -27,7 +27,7 @@ def test_other_flags(tmp_path, buildtype, flags):
     assert_listing_outputs(installation)
     assert_module_works(installation)
     if sys.platform == "linux":  # where the compiler makes temporary arrays depends on its flags
-        installation.assert_allocations_may_fail()
+        installation.assert_allocations_may_fail(64 if "-flto" in flags else 48)  # inlining joins frames
 
 
 def test_as_a_meson_subproject(tmp_path):

@@ -1,6 +1,6 @@
 /* Fails each allocation of each function of normscores.h in turn. The function must then return status 4,
- * leave its results untouched and free what it took, all in a small stack. Link it statically, with --wrap
- * for malloc, calloc, realloc and free. */
+ * leave its results untouched and free what it took, all in a stack of STACK_KB. Link it statically, with
+ * --wrap for malloc, calloc, realloc and free. */
 #include <math.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -126,7 +126,7 @@ int main(void) {
     for (k = 0; k < most; k++) x[k] = k - k % 2, tied[k] = k * k % 701 % (2 + k / 9), mixed[k] = sin(k);
     /* Some systems allow no stack this small, and keep their default. */
     pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, 48 * 1024);
+    pthread_attr_setstacksize(&attributes, STACK_KB * 1024);
     pthread_attr_setguardsize(&attributes, 1 << 24);
     if (pthread_create(&thread, &attributes, everything, NULL) || pthread_join(thread, NULL)) return 1;
     if (refusals < 100) return puts("the wrappers were not reached"), 1;
