@@ -150,7 +150,10 @@ def test_labels_of_every_kind_in_every_container(low, high):
         assert_array_equal(ranks([4, 3, 2, 1], groups), [2, NAN, 1, 1], err_msg=repr(groups))
         with pytest.warns(RuntimeWarning, match="2 of 2 samples: too short"):
             result = ns.shapiro_wilk([4, 3, 2, 1], groups=groups)
-        assert (list(result.groups), result.n.tolist()) == ([low, high], [1, 2]), repr(groups)
+        labels = result.groups
+        if labels.dtype in ("M8[ns]", "m8[ns]"):  # as pandas 2 has them; these never equal Python's times
+            labels = labels.astype(f"{labels.dtype.kind}8[us]")
+        assert (list(labels), result.n.tolist()) == ([low, high], [1, 2]), repr(groups)
 
 
 WORDS = ["b", None, "a", "b"]

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from numpy.polynomial.chebyshev import chebval
 from numpy.testing import assert_allclose
 
 import normscores as ns
@@ -14,7 +15,7 @@ from reference import ROOT, absolute_error, table
 
 sys.path.append(str(ROOT / "reference_data"))
 import fit_weights
-from solve_weights import solve
+from solve_weights import blom, series_basis, solve
 
 
 def assert_well_formed(weights):
@@ -74,14 +75,23 @@ def test_the_largest_sizes_through_a_censored_sample(n):
 
 
 def test_the_committed_table_is_what_its_generator_writes(monkeypatch):
-    """Only up to n = 5000, for time. The coefficients are ill-conditioned, though their sums are not."""
+    """Only up to n = 5000, for time. The coefficients are ill-conditioned, so their sums are compared."""
+    ends, own = fit_weights.SPAN_ENDS[:2], fit_weights.OWN_RANKS
 
-    def numbers(text):
-        return [float(found) for found in re.findall(r"(-?[\d.]+)_wp", text.partition("far_series")[0])]
+    def weights(text):
+        numbers = np.array(re.findall(r"(-?[\d.]+)_wp", text.partition("far_series")[0]), float)
+        found, table = [numbers[: -near.size]], numbers[-near.size :].reshape(near.shape)
+        for n in (32, 33, 77, 400, 1001, 5000):
+            series = chebval(np.interp(np.log(np.log(n)), np.log(np.log(ends)), [-1, 1]), table.T)
+            basis = series_basis(np.arange(1, n // 2 + 1), n, own, fit_weights.DEGREE_IN_SCORE)
+            found += [series[:own], basis[own:] @ series[own:] * blom(np.arange(own + 1, n // 2 + 1), n)]
+        return np.concatenate(found)
 
-    near = fit_weights.fit_span(*fit_weights.SPAN_ENDS[:2])
+    near = fit_weights.fit_span(*ends)
     monkeypatch.setattr(fit_weights, "fit_span", lambda least, most: near)
-    assert_allclose(numbers(fit_weights.TARGET.read_text()), numbers(fit_weights.source()), atol=1e-8)
+    assert_allclose(
+        weights(fit_weights.TARGET.read_text()), weights(fit_weights.source()), rtol=0, atol=1e-10
+    )
 
 
 @pytest.mark.parametrize("n", [5000, 5001, 5002, 16_385, 123_457, 10**6, 3 * 10**6 + 1])
