@@ -3,7 +3,7 @@ module normscores_low_ranks
    use normscores_kinds, only: wp, ik
    use normscores_beta_grid, only: beta_grid, max_nodes, lay_grid, raw_weights, beta_weights, deviations
    use normscores_quantile, only: quantile_slope
-   use normscores_series, only: series_means, first_series_rank, lanes
+   use normscores_series, only: series_mean, first_series_rank
    implicit none (type, external)
    private
    public :: low_rank_count, low_rank_means, low_rank_variance, sweep_ranks
@@ -27,7 +27,7 @@ contains
       real(wp), intent(in) :: shift
       real(wp), intent(out) :: means(:)  !! low_rank_count(n, shift) of them
       type(beta_grid), intent(out) :: grid  !! work space, which a caller deep in the stack can put on the heap
-      real(wp) :: gaps(max_low_ranks), anchor(lanes), ranks(lanes), sizes(lanes)
+      real(wp) :: gaps(max_low_ranks)
       real(wp) :: top, past_median, mean, lost, step, next
       integer :: count, k
 
@@ -40,10 +40,7 @@ contains
       if (past_median >= 0.0_wp) then
          mean = past_median*gaps(count)  ! the median itself, or half a gap above it
       else
-         ranks = top
-         sizes = real(n, wp)
-         anchor = series_means(ranks, sizes)
-         mean = anchor(1)
+         mean = series_mean(top, real(n, wp))
       end if
 
       lost = 0.0_wp  ! Kahan's compensation

@@ -5,7 +5,7 @@ module normscores_mean_curve
    use normscores_chebyshev, only: many_nodes
    use normscores_low_ranks, only: low_rank_count, low_rank_means
    use normscores_panels, only: panel, lay_panel, fill_panel, mirror
-   use normscores_series, only: series_means, lanes
+   use normscores_series, only: series_means_at
    implicit none (type, external)
    private
    public :: lower_means
@@ -20,6 +20,7 @@ contains
       real(wp), contiguous, optional, intent(out) :: upper(:)  !! the same, negated and reversed
       type(beta_grid) :: grid
       type(panel) :: next
+      real(wp) :: at_nodes(many_nodes)
       integer(ik) :: count, first, last
 
       count = size(lower, kind=ik)
@@ -32,24 +33,10 @@ contains
          else
             call lay_panel(next, first, count, shift)
             last = next%last
-            call fill_means(next, real(n, wp), lower(first:last))
+            call series_means_at(next%node_count, next%nodes, real(n, wp), at_nodes)
+            call fill_panel(next, 0.5_wp*(real(n, wp) + 1.0_wp), at_nodes, lower(first:last))
          end if
          if (present(upper)) call mirror(lower(first:last), upper(count + 1 - last:count + 1 - first))
       end do
    end subroutine lower_means
-
-   pure subroutine fill_means(span, n, means)
-      type(panel), intent(in) :: span
-      real(wp), intent(in) :: n
-      real(wp), contiguous, intent(out) :: means(:)
-      real(wp) :: at_nodes(many_nodes), sizes(lanes), some(lanes)
-      integer :: k
-
-      sizes = n
-      do k = 1, span%node_count, lanes
-         some = series_means(span%nodes(k:k + lanes - 1), sizes)
-         at_nodes(k:k + lanes - 1) = some
-      end do
-      call fill_panel(span, 0.5_wp*(n + 1.0_wp), at_nodes, means)
-   end subroutine fill_means
 end module normscores_mean_curve

@@ -10,7 +10,7 @@ module normscores_score_curve
    use normscores_low_ranks, only: low_rank_means, max_low_ranks
    use normscores_score_table, only: scores_rank, scores_savage
    use normscores_scores, only: formula_score, scores_normal
-   use normscores_series, only: series_means, lanes
+   use normscores_series, only: series_mean, series_means_at
    implicit none (type, external)
    private
    public :: start_curve, curve_score, curve_mean
@@ -56,7 +56,7 @@ contains
    pure real(wp) function curve_score(self, first, last) result(score)
       type(score_curve), intent(in) :: self
       integer(ik), intent(in) :: first, last
-      real(wp) :: rank, depth, depths(lanes), sizes(lanes), means(lanes)
+      real(wp) :: rank, depth
 
       rank = 0.5_wp*real(first + last, wp)
       depth = real(self%n + 1, wp) - rank
@@ -66,10 +66,7 @@ contains
       else if (depth < real(max_low_ranks + 1, wp)) then
          score = self%listed(int(depth), mod(first + last, 2_ik))
       else if (self%kind == scores_normal) then
-         depths = depth
-         sizes = real(self%n, wp)
-         means = series_means(depths, sizes)
-         score = means(1)
+         score = series_mean(depth, real(self%n, wp))
       else
          score = smooth_score(self, depth, real(self%n + 1, wp) - depth)
       end if
@@ -117,7 +114,7 @@ contains
       type(score_curve), intent(in) :: self
       integer(ik), intent(in) :: first, last
       real(wp), dimension(many_nodes) :: offsets, depths, values
-      real(wp) :: powers(0:many_nodes - 1), sizes(lanes), means(lanes), count, centre
+      real(wp) :: powers(0:many_nodes - 1), count, centre
       integer :: k
 
       count = real(last - first + 1, wp)
@@ -126,11 +123,7 @@ contains
       offsets = 0.5_wp*count*offsets
       depths = centre + offsets
       if (self%kind == scores_normal) then
-         sizes = real(self%n, wp)
-         do k = 1, many_nodes, lanes
-            means = series_means(depths(k:k + lanes - 1), sizes)
-            values(k:k + lanes - 1) = means
-         end do
+         call series_means_at(many_nodes, depths, real(self%n, wp), values)
       else
          do k = 1, many_nodes
             values(k) = smooth_score(self, depths(k), (real(self%n + 1, wp) - centre) - offsets(k))
