@@ -74,12 +74,13 @@ def _paired(values: Any, ranks: Any, name: str) -> tuple[Any, Any]:
 def _on_whole_ranks(weights: Floats, ranks: Floats) -> tuple[Floats, Integers]:
     """Shares the weight of each fractional rank between its two neighbours. The ranks must ascend."""
     lower = ranks.astype(np.int64)
-    upper_shares = weights * (ranks - lower)
+    fractions = ranks - lower
+    upper_shares = weights * fractions
     if not upper_shares.any():
         return weights, lower
     whole, places = np.unique(np.r_[lower, np.ceil(ranks).astype(np.int64)], return_inverse=True)
     how_many("ranks, with both neighbours of each fractional one,", whole, MAX_LINEAR)
-    return np.bincount(places, np.r_[weights * (1 - (ranks - lower)), upper_shares]).astype(float), whole
+    return np.bincount(places, np.r_[weights * (1 - fractions), upper_shares]).astype(float), whole
 
 
 def linear_moments(

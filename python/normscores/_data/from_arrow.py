@@ -36,8 +36,8 @@ def _decoded(column: Any, name: str) -> Any:
         return _from_dictionary(column, name)
     if kind.num_fields:
         return _rows(column, name)
-    if _plain_type(kind) != kind:
-        column = column.cast(_plain_type(kind))
+    if (plain := _plain_type(kind)) != kind:
+        column = column.cast(plain)
     return _coded_text(column) if column.type in (pa.string(), pa.large_string()) else column
 
 

@@ -27,7 +27,7 @@ class Labels(NamedTuple):
     def at(self, positions: Integers) -> NDArray[Any]:
         """Entries that are not missing, in NumPy's type for them if it has one."""
         column, found = self.column, self.values.data[positions]
-        if belongs(column, "pandas", "Series", "Index") or hasattr(column, "isna"):
+        if hasattr(column, "isna"):  # a Series, an Index or an array of pandas
             return np.asarray(sys.modules["pandas"].array(column, copy=False).take(positions))
         if isinstance(column, np.ndarray):
             return np.asarray(column)[positions]
@@ -111,4 +111,5 @@ def _text_codes(items: Any, name: str) -> Values:
         raise TypeError(f"{name} mixes text with other labels, which cannot be compared with it") from None
     places = np.full(len(numbers), -1)
     places[[numbers[label] for label in ascending]] = np.arange(len(ascending))
-    return Values(places[codes], places[codes] < 0, "text")
+    found = places[codes]
+    return Values(found, found < 0, "text")
