@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "hazen", "savage"]
 
 # The listings' bits include those of glibc's exp, log and pow, which other libraries may round otherwise.
 BIT_FOR_BIT = platform.machine() == "x86_64" and platform.libc_ver()[0] == "glibc"

@@ -16,9 +16,8 @@ from hypothesis.extra import numpy as hnp
 from scipy import special, stats
 
 import normscores as ns
-from reference import relative_error, table
+from reference import KINDS, relative_error, table
 
-KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "hazen", "savage"]
 TIES = ["average", "min", "max", "ordinal", "random", "midrank"]
 ALPHA = {"blom": 3 / 8, "tukey": 1 / 3, "van_der_waerden": 0, "hazen": 1 / 2}
 

@@ -15,8 +15,8 @@ from sklearn.pipeline import make_pipeline
 
 import normscores as ns
 from normscores.sklearn import NormalScoreTransformer
+from reference import KINDS
 
-KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "hazen", "savage"]
 TIES = ["average", "midrank"]
 
 

@@ -20,10 +20,10 @@ from sklearn.utils import estimator_checks
 
 import normscores as ns
 from normscores.sklearn import NormalScoreTransformer
+from reference import KINDS
 
 NAN = np.nan
 TOP = 1.5 / np.sqrt(np.pi)  # the largest of three
-KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "hazen", "savage"]
 values = st.floats(allow_infinity=False) | st.integers(-2, 2).map(float)
 
 
