@@ -10,4 +10,6 @@ project(
 subdir('fortran')
 if get_option('python')
   subdir('python/normscores')
+elif not meson.is_subproject()
+  subdir('tests/callers/programs')
 endif

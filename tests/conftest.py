@@ -1,3 +1,8 @@
+import os
+
+# The workers already use every core. This must come before NumPy is imported.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import matplotlib
 import pytest
 from hypothesis import settings
@@ -10,8 +15,8 @@ settings.load_profile("seeded")
 
 
 def pytest_collection_modifyitems(config, items):
-    """Tests that need more tools run only when -m names their marker."""
-    unasked = [name for name in ("packaging", "platforms") if name not in config.option.markexpr]
+    """Tests that need more tools, or more builds, run only when -m names their marker."""
+    unasked = [name for name in ("builds", "packaging", "platforms") if name not in config.option.markexpr]
     left_out = [item for item in items if any(map(item.get_closest_marker, unasked))]
     config.hook.pytest_deselected(items=left_out)
     items[:] = [item for item in items if item not in left_out]
@@ -24,11 +29,26 @@ def pytest_report_header():
 
 
 @pytest.fixture(scope="session")
-def installed(tmp_path_factory):
-    """The default build of the libraries, which must be free of warnings."""
-    from native import Installation
+def build(tmp_path_factory):
+    """Gives the installation of a configuration of the libraries."""
+    from native import installation
 
-    return Installation(tmp_path_factory.mktemp("libraries")).install("--werror")
+    def named(name, *options, **settings):
+        return installation(name, tmp_path_factory.mktemp(name), *options, **settings)
+
+    return named
+
+
+@pytest.fixture(scope="session")
+def installed(build):
+    """The default build of the libraries, which must be free of warnings."""
+    return build("default", "--werror")
+
+
+@pytest.fixture(scope="session")
+def sanitized(build):
+    """A debug build under the address and undefined-behaviour sanitizers."""
+    return build("sanitized", "-Db_sanitize=address,undefined", "--buildtype=debug")
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """Distributions of the last commit, each installed in a clean environment outside the checkout."""
 
 import sys
+import tempfile
 import tomllib
 import zipfile
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 from packaging.version import Version
 
 from native import run
+from once import once
 from reference import ROOT, blocks
 
 pytestmark = pytest.mark.packaging
@@ -25,36 +27,33 @@ def install_and_verify(folder, requirement):
     return sorted((folder / "venv").glob("lib/*/site-packages/normscores/_core/*.so"))
 
 
-@pytest.fixture(scope="module")
-def sdist(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("sdist")
-    run("git", "clone", "--quiet", ROOT, folder / "clone")
-    run(sys.executable, "-m", "build", "--sdist", "--outdir", folder, folder / "clone")
-    return next(folder.glob("*.tar.gz"))
+def of_the_last_commit(name, make):
+    return once(name, (run("git", "rev-parse", "HEAD", cwd=ROOT), sys.version), make)
 
 
-def wheel_from(sdist, folder, flags):
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "wheel",
-        "--no-deps",
-        "--no-cache-dir",
-        "-w",
-        folder,
-        sdist,
-        env={"FFLAGS": flags},
-    )
-    return next(folder.glob("*.whl"))
+def sdist():
+    def make(folder):
+        with tempfile.TemporaryDirectory() as clone:
+            run("git", "clone", "--quiet", ROOT, clone)
+            run(sys.executable, "-m", "build", "--sdist", "--outdir", folder, clone)
+
+    return next(of_the_last_commit("sdist", make).glob("*.tar.gz"))
+
+
+def wheel_from_the_sdist(flags):
+    def make(folder):
+        options = "--no-deps", "--no-cache-dir", "-w", folder
+        run(sys.executable, "-m", "pip", "wheel", *options, sdist(), env={"FFLAGS": flags})
+
+    return next(of_the_last_commit(f"wheel{flags}", make).glob("*.whl"))
 
 
 def test_pip_install_from_git(tmp_path):
     assert install_and_verify(tmp_path, f"git+{ROOT.as_uri()}")
 
 
-def test_a_wheel_built_from_the_sdist(sdist, tmp_path):
-    wheel = wheel_from(sdist, tmp_path, "")
+def test_a_wheel_built_from_the_sdist(tmp_path):
+    wheel = wheel_from_the_sdist("")
     names = zipfile.ZipFile(wheel).namelist()
     assert "normscores/py.typed" in names
     assert all(name.startswith("normscores") for name in names)
@@ -63,9 +62,9 @@ def test_a_wheel_built_from_the_sdist(sdist, tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="auditwheel is for Linux")
 @pytest.mark.parametrize("flags", ["", "-fcheck=bounds"])
-def test_a_repaired_wheel_carries_the_fortran_run_time_it_needs(sdist, tmp_path, flags):
+def test_a_repaired_wheel_carries_the_fortran_run_time_it_needs(tmp_path, flags):
     """The default build calls nothing in libgfortran; one with run-time checks does."""
-    run("auditwheel", "repair", "-w", tmp_path / "repaired", wheel_from(sdist, tmp_path, flags))
+    run("auditwheel", "repair", "-w", tmp_path / "repaired", wheel_from_the_sdist(flags))
     wheel = next((tmp_path / "repaired").glob("*manylinux*.whl"))
     names = [Path(name).name for name in zipfile.ZipFile(wheel).namelist()]
     assert any(name.startswith(("libgfortran", "libquadmath")) for name in names) == bool(flags)

@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from native import CALLERS, Installation, assert_listing_outputs, assert_module_works, converse, run
+from native import CALLERS, assert_listing_outputs, assert_module_works, converse, run
 from reference import absolute_error, relative_error, table
 
 pytestmark = pytest.mark.platforms
@@ -24,28 +24,34 @@ endian = 'little'
 """
 
 
-def cross(folder, triplet, system, runner):
-    (folder / "cross.ini").write_text(
-        CROSS_FILE.format(triplet=triplet, system=system, cpu=triplet.split("-")[0])
+def cross(build, triplet, system, runner=()):
+    return build(
+        triplet,
+        "--werror",
+        "--cross-file=cross.ini",
+        files={"cross.ini": CROSS_FILE.format(triplet=triplet, system=system, cpu=triplet.split("-")[0])},
+        variables={"FC": "gfortran"},
+        compiler=f"{triplet}-gfortran",
+        c_compiler=f"{triplet}-gcc",
+        emulator=runner,
+        suffix=".exe" * (system == "windows"),
     )
-    installation = Installation(
-        folder, f"{triplet}-gfortran", f"{triplet}-gcc", runner, ".exe" * (system == "windows")
-    )
-    return installation.install("--werror", f"--cross-file={folder / 'cross.ini'}", FC="gfortran")
 
 
 @pytest.fixture(scope="module", params=["aarch64", "windows", "flang"])
-def platform(request, tmp_path_factory):
-    folder = tmp_path_factory.mktemp(request.param)
+def platform(request, build, tmp_path_factory):
     if request.param == "flang":
-        yield Installation(folder, "flang-22").install(FFLAGS="-std=f2018")
+        yield build("flang", compiler="flang-22", variables={"FFLAGS": "-std=f2018"})
     elif request.param == "aarch64":
-        yield cross(folder, "aarch64-linux-gnu", "linux", ("qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"))
+        yield cross(build, "aarch64-linux-gnu", "linux", ("qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"))
     else:
-        runtime = run("x86_64-w64-mingw32-gfortran", "-print-libgcc-file-name").rpartition("/")[0]
-        settings = (f"WINEPREFIX={folder / 'wine'}", "WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml=")
-        path = f"WINEPATH={folder / 'prefix' / 'bin'};{runtime};/usr/x86_64-w64-mingw32/lib"
-        yield cross(folder, "x86_64-w64-mingw32", "windows", ("env", *settings, path, "wine"))
+        windows = cross(build, "x86_64-w64-mingw32", "windows")
+        runtime = run(windows.compiler, "-print-libgcc-file-name").rpartition("/")[0]
+        prefix = tmp_path_factory.mktemp("wine")
+        settings = (f"WINEPREFIX={prefix}", "WINEDEBUG=-all", "WINEDLLOVERRIDES=mscoree,mshtml=")
+        path = f"WINEPATH={windows.folder / 'prefix' / 'bin'};{runtime};/usr/x86_64-w64-mingw32/lib"
+        windows.emulator = ("env", *settings, path, "wine")
+        yield windows
         subprocess.run(["env", *settings, "wineserver", "--kill"])
 
 

@@ -3,56 +3,70 @@ C     T1 is the type of NSCOR1 and its helpers, and T2 that of NSCOR2.
 C     Each input line is NAME N M X. Each output line is IFAULT and the
 C     results. Arrays start out as -7 and are printed with one element
 C     to spare, to show what was left untouched.
+#ifndef NO_PROGRAM
       PROGRAM LEGACY
+      IMPLICIT NONE
+      DOUBLE PRECISION X, R(2885)
+      CHARACTER*6 NAME
+      INTEGER N, M, I, NR, IFAULT
+   10 READ (*, *, END = 99) NAME, N, M, X
+      CALL ANSWER(NAME, N, M, X, IFAULT, R, NR)
+      WRITE (*, '(I3, 1P, 2885E26.17E3)') IFAULT, (R(I), I = 1, NR)
+      GO TO 10
+   99 CONTINUE
+      END
+#endif
+
+      SUBROUTINE ANSWER(NAME, N, M, X, IFAULT, R, NR)
       IMPLICIT NONE
       T1 S1(2885), WORK(4, 721), ALNFAC, ALNORM, X1
       T2 S2(2885), CORREC, PPND, X2
-      DOUBLE PRECISION X
+      DOUBLE PRECISION X, R(2885)
       CHARACTER*6 NAME
-      INTEGER N, M, I, J, IFAULT
+      INTEGER N, M, I, NR, IFAULT
+      LOGICAL SECOND
 #ifndef STATLIB
       T1 V11, VAR1, EX1, EX2, SUMM2
       DATA VAR1, EX1, EX2, SUMM2 /0.40625, 1.25, 0.625, 4.125/
 #endif
       CALL INIT(WORK)
-   10 READ (*, *, END = 99) NAME, N, M, X
       IFAULT = 0
-      DO 20 I = 1, 2885
-      S1(I) = -7
-      S2(I) = -7
-   20 CONTINUE
+      NR = 1
+      S1 = -7
+      S2 = -7
       X1 = X
       X2 = X
       IF (NAME .EQ. 'nscor1') THEN
         CALL NSCOR1(S1, N, M, WORK, IFAULT)
-        WRITE (*, 90) IFAULT, (S1(I), I = 1, MAX(M, 0) + 1)
+        NR = MAX(M, 0) + 1
       ELSE IF (NAME .EQ. 'nscor2') THEN
         CALL NSCOR2(S2, N, M, IFAULT)
-        WRITE (*, 90) IFAULT, (S2(I), I = 1, MAX(M, 0) + 1)
+        NR = MAX(M, 0) + 1
       ELSE IF (NAME .EQ. 'init') THEN
-        WRITE (*, 90) IFAULT, ((WORK(I, J), J = 1, 721), I = 1, 4)
+        NR = 4 * 721
+        S1(1:NR) = RESHAPE(TRANSPOSE(WORK), (/4 * 721/))
       ELSE IF (NAME .EQ. 'alnfac') THEN
-        WRITE (*, 90) IFAULT, ALNFAC(N)
+        S1(1) = ALNFAC(N)
       ELSE IF (NAME .EQ. 'correc') THEN
-        WRITE (*, 90) IFAULT, CORREC(M, N)
+        S2(1) = CORREC(M, N)
       ELSE IF (NAME .EQ. 'alnorm') THEN
-        WRITE (*, 90) IFAULT, ALNORM(X1, M .EQ. 1)
+        S1(1) = ALNORM(X1, M .EQ. 1)
       ELSE IF (NAME .EQ. 'ppnd') THEN
-        X2 = PPND(X2, IFAULT)
-        WRITE (*, 90) IFAULT, X2
+        S2(1) = PPND(X2, IFAULT)
 #ifndef STATLIB
       ELSE IF (NAME .EQ. 'sumsq') THEN
         CALL SUMSQ(N, S1(1), S1(2), S1(3), IFAULT)
-        WRITE (*, 90) IFAULT, (S1(I), I = 1, 3)
+        NR = 3
       ELSE IF (NAME .EQ. 'v11') THEN
-        X1 = V11(N, IFAULT)
-        WRITE (*, 90) IFAULT, X1
+        S1(1) = V11(N, IFAULT)
       ELSE IF (NAME .EQ. 'covmat') THEN
         CALL COVMAT(S1, N, M, VAR1, EX1, EX2, SUMM2, IFAULT)
-        WRITE (*, 90) IFAULT, (S1(I), I = 1, N * M + 1)
+        NR = N * M + 1
 #endif
       END IF
-      GO TO 10
-   90 FORMAT (I3, 1P, 2885E26.17E3)
-   99 CONTINUE
+      SECOND = INDEX('nscor2 correc ppnd  ', NAME) .GT. 0
+      DO 20 I = 1, NR
+      R(I) = S1(I)
+      IF (SECOND) R(I) = S2(I)
+   20 CONTINUE
       END

@@ -125,9 +125,9 @@ def test_long_names(installed):
     source = source.replace("only: nag_wp, g01daf, g01dbf, g01dcf, g01dhf", "only: nag_wp\nuse nag_library")
     for short, name in zip(("g01daf", "g01dbf", "g01dcf", "g01dhf"), names, strict=True):
         source = source.replace(f"call {short}(", f"call nagf_stat_{name}(")
-    (installed.folder / "long.f90").write_text(source)
+    (installed.scratch / "long.f90").write_text(source)
     lines = "g01daf 0 2 1e-9 3", "g01dbf 0 2", "g01dcf 0 1 0 0 0", "g01dhf 0 2 R A 7 5"
-    answers = converse(installed.compile("normscores-nag", installed.folder / "long.f90"), *lines)
+    answers = converse(installed.compile("normscores-nag", installed.scratch / "long.f90"), *lines)
     assert [values[-1] for _, values in answers] == pytest.approx([np.pi**-0.5, np.pi**-0.5, 1, 1])
 
 

@@ -112,6 +112,7 @@ def assert_unbiased(result, ranks, n):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_rounded_summaries(percents):
     rng, accepted = np.random.default_rng(0), 0
     for n in range(len(percents), 131):
@@ -155,6 +156,7 @@ def test_every_fifth_percentile_of_twenty_values():
 
 
 @pytest.mark.parametrize(("count", "n"), [(400, 2000), (5100, 20_000)], ids=["stable", "thinned"])
+@pytest.mark.slow
 def test_a_long_chain_of_half_ranks(count, n):
     ranks = np.arange(count) + 1.5
     result, (v, design) = ns.linear_estimate(ranks, ranks=ranks, n=n), dense_problem(ranks, n)
@@ -166,6 +168,7 @@ def test_a_long_chain_of_half_ranks(count, n):
 
 
 @pytest.mark.parametrize("n", [5, 6, 8, 100, 5001, 10**6, 2**40 + 2, 10**15])
+@pytest.mark.slow
 def test_five_number_summaries(n):
     ranks = 1 + (n - 1) * np.linspace(0, 1, 5)
     assert_best(ns.linear_estimate([1, 4, 5, 7, 9], ranks=ranks, n=n), ranks, n)
@@ -187,6 +190,7 @@ SCATTERED = np.unique(np.random.default_rng(0).integers(1, 30_000, 5700))
     ],
     ids=["last whole", "first thinned", "far tail", "window", "scattered", "clusters", "far apart"],
 )
+@pytest.mark.slow
 def test_both_sides_of_thinning(ranks, n):
     assert_best(ns.linear_estimate(ranks, ranks=ranks, n=n), ranks, n)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 KINDS = ["rank", "normal", "blom", "tukey", "van_der_waerden", "hazen", "savage"]
 
 # The listings' bits include those of glibc's exp, log and pow, which other libraries may round otherwise.
@@ -35,9 +35,9 @@ def relative_error(value, digits):
     return absolute_error(value, digits) / abs(float(digits))
 
 
-def assert_listing_value(value, row, bit_for_bit=BIT_FOR_BIT):
+def assert_listing_value(value, row):
     expected = float.fromhex(row["hex"])
-    if bit_for_bit:
+    if BIT_FOR_BIT:
         assert float(value).hex() == expected.hex(), row
     else:
         assert value == pytest.approx(expected, rel=LISTING_TOLERANCE, abs=0), f"{row}, {COMPARISON}"

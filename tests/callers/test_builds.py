@@ -1,12 +1,14 @@
 """Other ways to build: the published bits survive them all."""
 
 import platform
+import re
 import shutil
 import sys
 
 import pytest
 
-from native import CALLERS, Installation, assert_listing_outputs, assert_module_works, converse, run
+from native import CALLERS, assert_listing_outputs, assert_module_works, converse, run
+from once import locked
 from reference import ROOT
 
 pytestmark = pytest.mark.native
@@ -18,18 +20,27 @@ def test_release(installed):
     assert_module_works(installed)
 
 
+def test_meson_test_needs_no_python_package(installed):
+    with locked(installed.folder.name):
+        report = run("meson", "test", "-C", installed.folder / "build", "--verbose")
+    assert re.search(r"^Ok: +7\b", report, re.M)
+    assert sorted(re.findall(r"\b(\d+) correct", report)) == ["57", "714", "767", "767"]
+
+
+@pytest.mark.builds
 @pytest.mark.parametrize(
     ("buildtype", "flags"),
     [("debug", ""), ("release", f"-O3 {NATIVE}"), ("plain", f"-Ofast {NATIVE} -ftree-loop-vectorize -flto")],
 )
-def test_other_flags(tmp_path, buildtype, flags):
-    installation = Installation(tmp_path).install(f"--buildtype={buildtype}", FFLAGS=flags)
+def test_other_flags(build, buildtype, flags):
+    installation = build(buildtype, f"--buildtype={buildtype}", variables={"FFLAGS": flags})
     assert_listing_outputs(installation)
     assert_module_works(installation)
     if sys.platform == "linux":  # where the compiler makes temporary arrays depends on its flags
         installation.assert_allocations_may_fail(64 if "-flto" in flags else 48)  # inlining joins frames
 
 
+@pytest.mark.builds
 def test_as_a_meson_subproject(tmp_path):
     vendored = tmp_path / "subprojects" / "normscores"
     shutil.copytree(ROOT / "fortran", vendored / "fortran")

@@ -1,19 +1,15 @@
 """The null distributions, and the options of the tests of normality."""
 
-import sys
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import special, stats
 
-import normscores as ns
-from normscores._core import _f_normality, codes, simulation
-from reference import ROOT, table
-
-sys.path.append(str(ROOT / "reference_data"))
 import fit_null
+import normscores as ns
 import simulate_null
+from normscores._core import _f_normality, codes, simulation
+from reference import table
 
 both = pytest.mark.parametrize("test", [ns.shapiro_wilk, ns.shapiro_francia])
 ROYSTON = [48.4, 49.0, 59.5, 59.6, 60.7, 88.8, 98.2, 109.4, 169.1, 227.1]
@@ -56,6 +52,7 @@ def test_the_committed_fit_is_what_its_generator_writes():
     assert_allclose(numbers(fit_null.TARGET.read_text()), numbers(fit_null.source()), atol=1.1e-5)
 
 
+@pytest.mark.slow
 def test_the_simulation_has_the_exact_mean():
     """W is independent of the sample variance, so its mean is (a'Va + (a'm)**2)/(n - 1)."""
     for row in table("null_quantiles"):
@@ -68,15 +65,18 @@ def test_the_simulation_has_the_exact_mean():
 @pytest.mark.parametrize(
     ("test", "n"), [(ns.shapiro_wilk, 4), *((test, n) for test in both.args[1] for n in (5, 7, 12, 21, 45))]
 )
+@pytest.mark.slow
 def test_rejection_rates_of_fresh_samples(test, n):
     assert_rates(test(normal(500_000, n), axis=1).pvalue, PROMISED)
 
 
 @both
+@pytest.mark.slow
 def test_rejection_rates_above_5000(test):
     assert_rates(test(normal(4000, 7777), axis=1).pvalue, [0.9, 0.5, 0.05])
 
 
+@pytest.mark.slow
 def test_rejection_rates_at_a_size_where_roystons_formula_fails():
     found = simulate_null.misfits(123_457, 40_000, np.random.default_rng(0))
     for test, misfits in zip(codes.TEST, found, strict=True):
@@ -157,6 +157,7 @@ def test_tied_values_share_their_weights():
 
 @both
 @pytest.mark.parametrize(("n", "step"), [(20, 0.5), (100, 0.5), (100, 1), (1000, 0.25)])
+@pytest.mark.slow
 def test_rounded_normal_data_are_not_rejected_too_often(test, n, step):
     x = np.round(normal(5000, n) / step + 0.3)
     assert (
@@ -198,6 +199,7 @@ def test_censored_pvalues_are_uniform(test, below, above):
 
 @both
 @pytest.mark.parametrize(("below", "above"), [(0, 0), (1500, 0), (0, 2700), (1200, 1300)])
+@pytest.mark.slow
 def test_the_thinned_simulation_has_the_law_of_whole_samples(test, below, above):
     x = np.sort(normal(4000, 3000))[:, below : 3000 - above]
     p = test(x, axis=1, censored=(below, above), n_resamples=9999, rng=0).pvalue

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from native import CALLERS, Installation, run
+from native import CALLERS, run
 from reference import ROOT
 
 pytestmark = pytest.mark.native
@@ -47,9 +47,9 @@ def test_every_allocation_may_fail(installed):
 
 
 @linux_only
-def test_clean_under_address_sanitizer(tmp_path):
-    installation = Installation(tmp_path).install("-Db_sanitize=address,undefined", "--buildtype=debug")
-    program = installation.compile(
+@pytest.mark.builds
+def test_clean_under_address_sanitizer(sanitized):
+    program = sanitized.compile(
         "normscores", "-fsanitize=address,undefined", CALLERS / "header.c", compiler="cc"
     )
     assert run(*program, env={"UBSAN_OPTIONS": "halt_on_error=1"}) == "all correct\n"

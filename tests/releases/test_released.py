@@ -20,7 +20,7 @@ from native import run
 from normscores import _cli
 from reference import ROOT
 
-FIRST = ROOT / "tests" / "stored" / "0.1.0"
+FIRST = ROOT / "tests" / "releases" / "stored" / "0.1.0"
 TOP = 1.5 / math.sqrt(math.pi)  # the largest of three
 
 

@@ -3,18 +3,15 @@
 import itertools
 import math
 import re
-import sys
 
 import numpy as np
 import pytest
 from numpy.polynomial.chebyshev import chebval
 from numpy.testing import assert_allclose
 
-import normscores as ns
-from reference import ROOT, absolute_error, table
-
-sys.path.append(str(ROOT / "reference_data"))
 import fit_weights
+import normscores as ns
+from reference import absolute_error, table
 from solve_weights import blom, series_basis, solve
 
 
@@ -50,6 +47,7 @@ def test_weights_against_dense_solves():
         assert np.abs(weights[: n // 2] - dense_weights(n)).max() < 1e-10, n
 
 
+@pytest.mark.slow
 def test_the_first_size_of_the_far_fit_against_a_dense_solve():
     assert np.sqrt(2) * np.linalg.norm(ns.shapiro_weights(5001)[:2500] - dense_weights(5001)) < 1e-9
 
@@ -74,6 +72,7 @@ def test_the_largest_sizes_through_a_censored_sample(n):
     assert 1 - ns.shapiro_wilk(lowest, censored=(0, n - len(lowest)), n_resamples=1).statistic < 1e-15
 
 
+@pytest.mark.slow
 def test_the_committed_table_is_what_its_generator_writes(monkeypatch):
     """Only up to n = 5000, for time. The coefficients are ill-conditioned, so their sums are compared."""
     ends, own = fit_weights.SPAN_ENDS[:2], fit_weights.OWN_RANKS
@@ -95,6 +94,7 @@ def test_the_committed_table_is_what_its_generator_writes(monkeypatch):
 
 
 @pytest.mark.parametrize("n", [5000, 5001, 5002, 16_385, 123_457, 10**6, 3 * 10**6 + 1])
+@pytest.mark.slow
 def test_large_weights_attain_the_least_variance(n):
     """a'Va/(a'm)**2 is least at the true weights."""
     a, means = ns.shapiro_weights(n), ns.normal_scores(n)

@@ -47,6 +47,7 @@ def test_the_statistic_is_that_of_the_unrounded_values(test, x, step):
 
 @both
 @pytest.mark.parametrize(("n", "step"), [(5, 0.5), (20, 0.1), (20, 1), (100, 0.5), (1000, 1), (20_000, 2)])
+@pytest.mark.slow
 def test_rounded_normal_data_are_rejected_no_more_often_than_the_level(test, n, step):
     rng, samples = np.random.default_rng(n), min(40_000, 4 * 10**6 // n)
     x = np.round(rng.normal(size=(samples, n)) / step + rng.random((samples, 1)))

@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from native import FORTRAN, Installation, run
+from native import FORTRAN, run
+from once import locked
 from reference import ROOT, blocks
 
 pytestmark = pytest.mark.native
@@ -26,8 +27,11 @@ def test_the_fpm_recipe(installed, tmp_path):
     assert output.splitlines()[-2].split()[:2] == ["1.4500", "0.3250"]
 
 
-def test_uninstall_leaves_nothing(tmp_path):
-    Installation(tmp_path).install("--buildtype=debug")
-    assert list(tmp_path.glob("prefix/include/*/*.mod"))
-    run("ninja", "-C", tmp_path / "build", "uninstall")
-    assert not list(tmp_path.glob("prefix/**/*"))
+def test_uninstall_leaves_nothing(installed, tmp_path):
+    """It removes what was last installed, which is here a second copy."""
+    prefix = tmp_path / (installed.folder / "prefix").relative_to("/")
+    with locked(installed.folder.name):
+        run("meson", "install", "-C", installed.folder / "build", "--destdir", tmp_path)
+        assert list(prefix.glob("include/*/*.mod"))
+        run("ninja", "-C", installed.folder / "build", "uninstall")
+    assert not list(prefix.glob("**/*"))

@@ -10,9 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from reference import BIT_FOR_BIT, ROOT, assert_listing_value, table
+from once import library_sources, once
+from reference import BIT_FOR_BIT, LISTING_TOLERANCE, ROOT
 
-CALLERS = ROOT / "tests" / "callers"
+CALLERS = ROOT / "tests" / "callers" / "programs"
 FORTRAN = os.environ.get("FC", "gfortran")
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 
@@ -39,7 +40,8 @@ def converse(program, *lines):
 
 @dataclass
 class Installation:
-    folder: Path
+    folder: Path  # shared with other tests
+    scratch: Path
     compiler: str = FORTRAN
     c_compiler: str = "cc"
     emulator: tuple[str, ...] = ()
@@ -55,21 +57,14 @@ class Installation:
         """What the docs tell a user to export."""
         return {"PKG_CONFIG_PATH": str(self.libraries / "pkgconfig"), "LD_LIBRARY_PATH": str(self.libraries)}
 
-    def install(self, *options, **variables):
-        build = self.folder / "build"
-        options = ["-Dpython=false", f"--prefix={self.folder / 'prefix'}", "--libdir=lib", *options]
-        run("meson", "setup", build, ROOT, *options, env={"FC": self.compiler, **variables})
-        run("meson", "install", "-C", build)
-        return self
-
     def query(self, *arguments):
         return shlex.split(run("pkg-config", *arguments, env=self.variables))
 
     def link(self, compiler, *arguments):
         """The command that runs the program."""
         self.programs += 1
-        program = self.folder / f"program{self.programs}{self.suffix}"
-        run(compiler, *arguments, "-o", program, cwd=self.folder)
+        program = self.scratch / f"program{self.programs}{self.suffix}"
+        run(compiler, *arguments, "-o", program, cwd=self.scratch)
         return [*self.emulator, program]
 
     def compile(self, package, *arguments, compiler=None, static=False):
@@ -101,19 +96,31 @@ class Installation:
             assert run(*program) == "all correct\n"
 
 
+def installation(name, scratch, *options, variables=None, files=None, **tools):
+    """`files` are written first, and the options may name them."""
+    inherited = {key: os.environ.get(key, "") for key in ("FFLAGS", "CFLAGS", "LDFLAGS")}
+    variables = inherited | {"FC": tools.get("compiler", FORTRAN)} | (variables or {})
+    if inherited["FFLAGS"]:
+        name += "-with-flags"
+
+    def make(folder):
+        for file, text in (files or {}).items():
+            (folder / file).write_text(text)
+        settings = ["-Dpython=false", f"--prefix={folder / 'prefix'}", "--libdir=lib", *options]
+        run("meson", "setup", "build", ROOT, *settings, env=variables, cwd=folder)
+        run("meson", "install", "-C", "build", cwd=folder)
+
+    versions = run(*shlex.split(variables["FC"]), "--version"), run("meson", "--version"), sys.prefix
+    state = library_sources(), versions, options, variables, files
+    return Installation(once(name, state, make), scratch, **tools)
+
+
 def assert_listing_outputs(installation, bit_for_bit=BIT_FOR_BIT):
-    rows = table("listing_outputs")
-
-    def request(row):
-        if row["routine"] in ("alnorm", "ppnd"):
-            return f"{row['routine']} 0 {row['index'] or 0} {row['argument']}"
-        return f"{row['routine']} {row['argument']} {int(row['argument']) // 2} 0"
-
-    requests = sorted(set(map(request, rows)))
-    answers = dict(zip(requests, converse(installation.legacy("normscores-f77"), *requests), strict=True))
-    for row in rows:
-        index = int(row["index"]) - 1 if row["routine"] in ("nscor1", "nscor2", "sumsq") else 0
-        assert_listing_value(answers[request(row)][1][index], row, bit_for_bit)
+    sources = CALLERS / "tables.f90", CALLERS / "listings.f90"
+    program = installation.legacy("normscores-f77", "-DNO_PROGRAM", *sources)
+    tolerance = 0 if bit_for_bit else LISTING_TOLERANCE
+    outputs = ROOT / "reference_data" / "listing_outputs.csv"
+    assert run(*program, outputs, str(tolerance), "767") == "767 correct\n"
 
 
 def assert_module_works(installation):

@@ -74,12 +74,14 @@ def test_a_narrow_window_of_a_billion():
 
 
 @pytest.mark.parametrize("confidence", [0.8, 0.95])
+@pytest.mark.slow
 def test_each_point_is_outside_as_often_as_stated(confidence):
     outside = (residuals(101, 40_000) > half_widths(101, confidence=confidence)).mean(axis=0)
     assert_allclose(outside, 1 - confidence, rtol=0.15)
 
 
 @pytest.mark.parametrize(("n", "confidence"), [(3, 0.95), (10, 0.5), (101, 0.95), (2000, 0.8)])
+@pytest.mark.slow
 def test_the_simultaneous_band_holds_whole_samples(n, confidence):
     widths = half_widths(n, band="simultaneous", confidence=confidence)
     held = (residuals(n, 10_000) <= widths).all(axis=1).mean()
@@ -100,6 +102,7 @@ def test_the_simultaneous_band_holds_whole_samples(n, confidence):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_both_bands_keep_their_coverage_under_every_line_and_censoring(line, n, censored):
     found = residuals(n, 15_000, line, censored)
     pointwise, simultaneous = (

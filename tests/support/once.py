@@ -1,0 +1,44 @@
+"""Builds that are made once, and then shared by the workers and by later runs."""
+
+import hashlib
+import shutil
+from contextlib import contextmanager
+from functools import cache
+
+from filelock import FileLock
+
+from reference import ROOT
+
+BUILDS = ROOT / "build-tests"
+
+
+@cache
+def library_sources():
+    """A digest of all that the libraries are built from."""
+    digest = hashlib.sha256()
+    for path in sorted(
+        [*ROOT.glob("meson.*"), *ROOT.glob("fortran/**/*"), *ROOT.glob("tests/**/meson.build")]
+    ):
+        if path.is_file() and path.suffix != ".pyc":
+            digest.update(f"{path}\0".encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+@contextmanager
+def locked(name):
+    """The folder of that name, which no other process uses meanwhile."""
+    BUILDS.mkdir(exist_ok=True)
+    with FileLock(BUILDS / f"{name}.lock"):
+        yield BUILDS / name
+
+
+def once(name, state, make):
+    """The folder that `make` has filled. It is made anew unless it was finished under the same `state`."""
+    with locked(name) as folder:
+        stamp = folder / "state"
+        if not stamp.exists() or stamp.read_text() != repr(state):
+            shutil.rmtree(folder, ignore_errors=True)
+            folder.mkdir()
+            make(folder)
+            stamp.write_text(repr(state))
+    return folder
