@@ -10,7 +10,8 @@ foreach name : ['alnfac', 'alnorm', 'correc', 'covmat', 'init', 'nscor1', 'nscor
 endforeach
 nag_modules = ['nag/ifail.f90', 'nag/interfaces.f90']
 
-# The kinds are those of NSCOR1 and its helpers, and of the other routines.
+# link/packages.py has the signatures of what each package defines. The declarations are for build scripts that
+# check their own calls; their kinds are those of NSCOR1 and its helpers, and of the other routines.
 packages = {
   'normscores-f77': {
     'description': 'AS 177, AS 200, AS R72 and AS 128 as DOUBLE PRECISION externals',
@@ -37,6 +38,22 @@ packages = {
     ],
     'declarations': 'as_declarations.in',
     'kinds': {'first': 8, 'second': 4},
+  },
+  'normscores-ppnd1': {
+    'description': 'PPND(P), without IFAULT, as a DOUBLE PRECISION external',
+    'sources': ['double/ppnd1.f90'],
+  },
+  'normscores-ppnd1-single': {
+    'description': 'PPND(P), without IFAULT, as a REAL external',
+    'sources': ['single/ppnd1.f90'],
+  },
+  'normscores-nscor1': {
+    'description': 'NSCOR1, INIT and ALNFAC in DOUBLE PRECISION, to go before the REAL externals',
+    'sources': ['double/alnfac.f90', 'double/init.f90', 'double/nscor1.f90'],
+  },
+  'normscores-v11': {
+    'description': 'V11 in DOUBLE PRECISION, to go before the REAL externals',
+    'sources': ['double/v11.f90'],
   },
   'normscores-nag': {
     'description': 'Replacements for G01DAF, G01DBF, G01DCF and G01DHF',

@@ -1,4 +1,4 @@
-# What other builds need to use the libraries: module files, and pkg-config and CMake packages.
+# What other builds need to use the libraries: module files, pkg-config and CMake packages, and normscores-link.
 # The scripts are not executable, so meson runs them with its own interpreter.
 
 fs = import('fs')
@@ -48,22 +48,53 @@ pkgconfig.generate(
   libraries_private: runtime,
 )
 foreach name, package : packages
-  configure_file(
-    input: '../compat' / package['declarations'],
-    output: name + '.f',
-    configuration: package['kinds'],
-    install_dir: get_option('datadir') / 'normscores',
-    install_tag: 'devel',
-  )
+  variables = {}
+  if 'declarations' in package
+    configure_file(
+      input: '../compat' / package['declarations'],
+      output: name + '.f',
+      configuration: package['kinds'],
+      install_dir: get_option('datadir') / 'normscores',
+      install_tag: 'devel',
+    )
+    variables = {'declarations': '${prefix}' / get_option('datadir') / 'normscores' / name + '.f'}
+  endif
   pkgconfig.generate(
     compat_libraries[name],
     description: package['description'],
     requires: libnormscores,
     subdirs: name in modules ? name : '.',
-    variables: {'declarations': '${prefix}' / get_option('datadir') / 'normscores' / name + '.f'},
+    variables: variables,
   )
 endforeach
 
+custom_target(
+  input: files(
+    '../link/__main__.py',
+    '../link/command_line.py',
+    '../link/compiler.py',
+    '../link/dumps.py',
+    '../link/packages.py',
+    '../link/refusal.py',
+  ),
+  output: 'normscores-link',
+  command: [
+    find_program('pack_link.py'),
+    '@OUTPUT@',
+    meson.project_version(),
+    fs.relative_to(prefix / get_option('includedir'), prefix / get_option('bindir')),
+    '@INPUT@',
+  ],
+  install: true,
+  install_dir: get_option('bindir'),
+  install_mode: 'rwxr-xr-x',
+  install_tag: 'devel',
+)
+
+components = []
+foreach name : packages.keys()
+  components += name.replace('normscores-', '')
+endforeach
 foreach name : ['normscores-config.cmake', 'normscores-config-version.cmake']
   configure_file(
     input: name + '.in',
@@ -72,6 +103,7 @@ foreach name : ['normscores-config.cmake', 'normscores-config-version.cmake']
     configuration: {
       'version': meson.project_version(),
       'includedir': fs.relative_to(prefix / get_option('includedir'), prefix / get_option('libdir')).replace('\\', '/'),
+      'components': ' '.join(components),
       'pointer_size': cc.sizeof('void *'),
       'runtime': ';'.join(runtime),
     },

@@ -46,7 +46,7 @@ def test_as_a_meson_subproject(tmp_path):
     shutil.copytree(ROOT / "fortran", vendored / "fortran")
     for name in ("meson.build", "meson.options"):
         shutil.copy(ROOT / name, vendored)
-    for name in ("modern.f90", "header.c", "nag_examples.f90"):
+    for name in ("modern.f90", "header.c", "nag_examples.f90", "wilk.F"):
         shutil.copy(CALLERS / name, tmp_path)
     (tmp_path / "meson.build").write_text("""
 project('user', 'fortran', 'c')
@@ -54,9 +54,12 @@ subproject('normscores')
 math = meson.get_compiler('c').find_library('m', required: false)
 executable('modern', 'modern.f90', dependencies: dependency('normscores'))
 executable('header', 'header.c', dependencies: [dependency('normscores'), math])
+executable('wilk', 'wilk.F', fortran_args: ['-DT1=REAL', '-DT2=REAL*8'],
+           dependencies: [dependency('normscores-ppnd1-single'), dependency('normscores-f77')])
 executable('nag', 'nag_examples.f90', dependencies: dependency('normscores-nag'))
 """)
     run("meson", "setup", "build", cwd=tmp_path)
     run("meson", "compile", "-C", "build", cwd=tmp_path)
     assert run(tmp_path / "build" / "modern") == run(tmp_path / "build" / "header") == "all correct\n"
+    assert run(tmp_path / "build" / "wilk").split()[0] == "25"
     assert converse([tmp_path / "build" / "nag"], "g01dbf 0 2")[0][1].tolist() == [-0.5641896, 0.5641896]

@@ -67,6 +67,11 @@ def test_only_the_package_asked_for_adds_unprefixed_names(installed):
     assert exported(installed, "normscores-statlib") == as177
     assert exported(installed, "normscores-f77") == as177 | {"sumsq_", "v11_", "covmat_"}
     assert exported(installed, "normscores-f77-single") == exported(installed, "normscores-f77")
+    assert exported(installed, "normscores-nscor1") == {"nscor1_", "init_", "alnfac_"}
+    assert exported(installed, "normscores-v11") == {"v11_"}
+    assert (
+        exported(installed, "normscores-ppnd1") == exported(installed, "normscores-ppnd1-single") == {"ppnd_"}
+    )
     assert exported(installed, "normscores-nag") == {"g01daf_", "g01dbf_", "g01dcf_", "g01dhf_"}
     assert (installed.libraries / "libnormscores.so.0").exists()
 

@@ -1,12 +1,14 @@
 """The three packages of externals, and the fault codes that only Fortran and C callers can reach."""
 
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import normscores as ns
-from native import CALLERS, EDITIONS, converse, run
+from native import CALLERS, EDITIONS, FORTRAN, converse, run
 from normscores import auxiliary
-from reference import ROOT, blocks
 
 pytestmark = pytest.mark.native
 UNTOUCHED = -7
@@ -90,16 +92,17 @@ def test_the_other_faults(programs, package):
 
 
 def mismatches(installed, folder, package, source, flags=""):
-    """What the check in the docs prints."""
-    (folder / "main.f").write_text(source)
-    (command,) = (block for block in blocks(ROOT / "docs" / "legacy.md", "sh") if "declarations" in block)
-    command = command.replace("normscores-f77", package) + "true"
-    return run("sh", "-c", command, cwd=folder, env=installed.variables | {"FFLAGS": f"-std=legacy {flags}"})
+    """What a build script finds by appending the package's declarations to a source."""
+    (declarations,) = installed.query("--variable=declarations", package)
+    (folder / "main.f").write_text(f"{source}\n{Path(declarations).read_text()}")
+    command = [FORTRAN, "-std=legacy", *flags.split(), "-fsyntax-only", "main.f"]
+    errors = subprocess.run(command, cwd=folder, capture_output=True, text=True).stderr
+    return "".join(line for line in errors.splitlines() if "type mismatch" in line.lower())
 
 
 @pytest.mark.parametrize("package", EDITIONS)
 @pytest.mark.parametrize("edition", EDITIONS)
-def test_the_type_check_passes_only_the_right_package(installed, tmp_path, edition, package):
+def test_the_declarations_pass_only_the_right_package(installed, tmp_path, edition, package):
     source = run("gfortran", "-E", "-P", *EDITIONS[edition], CALLERS / "legacy.F")
     assert bool(mismatches(installed, tmp_path, package, source)) == (edition != package)
     assert "INTEGER(8)" in mismatches(installed, tmp_path, package, source, "-fdefault-integer-8")
@@ -118,6 +121,6 @@ def test_the_type_check_passes_only_the_right_package(installed, tmp_path, editi
         ("normscores-nag", "CALL G01DBF(5, S, I)", "-fdefault-real-8 -fdefault-integer-8", True),
     ],
 )
-def test_the_type_check_on_single_calls(installed, tmp_path, package, statement, flags, found):
+def test_the_declarations_on_single_calls(installed, tmp_path, package, statement, flags, found):
     source = f"      DIMENSION S(5), IW(5)\n      {statement}\n      END"
     assert bool(mismatches(installed, tmp_path, package, source, flags)) == found

@@ -5,6 +5,7 @@ import subprocess
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import special
 
 import normscores as ns
 from native import CALLERS, FORTRAN, converse, run
@@ -170,3 +171,24 @@ def test_beside_a_library_with_other_nag_routines(installed, tmp_path, shared):
     wrong = command.replace(" -lnag", "").replace("main.f90", "main.f90 -lnag")
     for line, expected in ((command, "0.5642"), (wrong, "42.0000")):
         assert run("sh", "-c", f"{line} && ./a.out", cwd=tmp_path, env=variables).split() == ["7", expected]
+
+
+def test_g01dbf_differs_from_an_accurate_inversion_by_what_the_manual_says(program):
+    """AS 177's tail areas from the fourth rank on. NAG inverts them accurately, and we by AS 111."""
+    n, rank = 2000, np.arange(4, 1001)
+    q = (rank - 0.468488) / (n + 0.259784)
+    power = q ** (0.414093 - 0.283833 / (rank - 0.106136))
+    areas = q + power * (0.215159 - 0.115049 * power) / n
+    epsilon, gamma, exponent, first, second = np.array(
+        [
+            [0.419885, 0.450536, 0.456936],
+            [0.474798, 0.469051, 0.208597],
+            [0.282765, 0.304856, 0.407708],
+            [0.112063, 0.121770, 0.239299],
+            [0.080122, 0.111348, -0.211867],
+        ]
+    )
+    q = (np.arange(1, 4) - epsilon) / (n + gamma)
+    areas = np.r_[q + q**exponent * (first + second * q**exponent) / n, areas]
+    difference = np.abs(results(program, f"g01dbf 0 {n}")[:1000] - special.ndtri(areas)).max()
+    assert difference == pytest.approx(1.2e-7, abs=0.5e-8)

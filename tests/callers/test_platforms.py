@@ -5,7 +5,7 @@ import subprocess
 
 import pytest
 
-from native import CALLERS, assert_listing_outputs, assert_module_works, converse, run
+from native import CALLERS, ENVIRONMENT, assert_listing_outputs, assert_module_works, converse, run
 from reference import absolute_error, relative_error, table
 
 pytestmark = pytest.mark.platforms
@@ -116,3 +116,11 @@ def test_promised_accuracy(platform, routine, source, column, largest, error, pr
     for row, (status, (value,)) in zip(rows, converse(program, *lines), strict=True):
         assert status == 0
         assert error(value, row[column]) < promised, row
+
+
+def test_normscores_link_refuses_a_compiler_that_it_cannot_ask(installed):
+    command = "normscores-link", CALLERS / "nag_external.f"
+    environment = ENVIRONMENT | installed.variables | {"FC": "flang-22"}
+    result = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "cannot ask the compiler" in result.stderr

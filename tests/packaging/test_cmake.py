@@ -55,6 +55,11 @@ def test_every_target_of_a_moved_installation(installed, moved, tmp_path, settin
             f"target_link_libraries({name} normscores::{name} m)",
             f"target_compile_options({name} PRIVATE {' '.join(EDITIONS.get(f'normscores-{name}', []))})",
         ]
+    lines += [
+        f"add_executable(mixed {CALLERS / 'wilk.F'})",
+        "target_link_libraries(mixed normscores::ppnd1-single normscores::f77)",
+        "target_compile_options(mixed PRIVATE -DT1=REAL -DT2=REAL*8)",
+    ]
     configure(tmp_path, moved, *lines)
     build = tmp_path / "build"
     run("cmake", "--build", build)
@@ -63,6 +68,7 @@ def test_every_target_of_a_moved_installation(installed, moved, tmp_path, settin
     assert run(build / "example").split()[:2] == ["1.4500", "0.3250"]
     assert run(build / "normscores") == "all correct\n"
     assert converse([build / "nag"], "g01dhf 0 3 R A 7 5 6")[0][1].tolist() == [3, 1, 2]
+    assert run(build / "mixed").split()[0] == "25"
     for name in ("f77", "f77-single", "statlib"):
         assert converse([build / name], "nscor2 10 5 0")[0][1][0] == pytest.approx(1.538776, abs=1e-6)
 
@@ -88,7 +94,19 @@ write_basic_package_version_file("{theirs}/lib/cmake/normscores/normscores-confi
     assert sum(ours) == 6
 
 
+def test_an_old_cmake_is_told_so(moved, tmp_path):
+    with pytest.raises(AssertionError, match=r"needs CMake 3\.21 or later, and this is 3\.20\.5"):
+        configure(
+            tmp_path,
+            moved,
+            "project(a NONE)",
+            "set(CMAKE_VERSION 3.20.5)",
+            "find_package(normscores REQUIRED)",
+        )
+
+
 def test_components(moved, tmp_path):
+    assert found(tmp_path, moved, "COMPONENTS ppnd1 ppnd1-single nscor1 v11") == [True]
     assert found(tmp_path, moved, "COMPONENTS nag", "nag", "f77") == [True, True, True]
     assert found(tmp_path, moved, "COMPONENTS bogus") == [False]
     assert found(tmp_path, moved, "OPTIONAL_COMPONENTS bogus", "bogus") == [True, False]

@@ -55,7 +55,11 @@ class Installation:
     @property
     def variables(self):
         """What the docs tell a user to export."""
-        return {"PKG_CONFIG_PATH": str(self.libraries / "pkgconfig"), "LD_LIBRARY_PATH": str(self.libraries)}
+        return {
+            "PATH": f"{self.folder / 'prefix' / 'bin'}{os.pathsep}{ENVIRONMENT['PATH']}",
+            "PKG_CONFIG_PATH": str(self.libraries / "pkgconfig"),
+            "LD_LIBRARY_PATH": str(self.libraries),
+        }
 
     def query(self, *arguments):
         return shlex.split(run("pkg-config", *arguments, env=self.variables))
@@ -67,8 +71,8 @@ class Installation:
         run(compiler, *arguments, "-o", program, cwd=self.scratch)
         return [*self.emulator, program]
 
-    def compile(self, package, *arguments, compiler=None, static=False):
-        flags = self.query("--cflags", "--libs", *["--static"] * static, package)
+    def compile(self, packages, *arguments, compiler=None, static=False):
+        flags = self.query("--cflags", "--libs", *["--static"] * static, *packages.split())
         if static:
             flags = [
                 f"{self.libraries}/lib{flag[2:]}.a" if flag.startswith("-lnorm") else flag for flag in flags
@@ -87,7 +91,7 @@ class Installation:
 
     def assert_static_c_links(self):
         """With nothing but pkg-config's flags, and every routine of the package."""
-        for package in ("normscores", "normscores-nag", *EDITIONS):
+        for package in (path.stem for path in self.libraries.glob("pkgconfig/*.pc")):
             symbols = run("nm", "-g", "--defined-only", self.libraries / f"lib{package}.a")
             keep = [f"-Wl,-u,{name}" for name in re.findall(r" T ([a-z]\w+)$", symbols, re.M)]
             flags = self.query("--cflags", "--static", "--libs", package)
