@@ -36,7 +36,9 @@ def main(arguments: list[str]) -> int:
         if not files:
             print(USAGE, file=sys.stderr)
             return 2
-        flags += [f"-I{include / name}" for name in ("normscores", "normscores-nag")]
+        flags += [
+            f"-I{include / name}" for name in ("normscores", "normscores-nag") if (include / name).is_dir()
+        ]
         packages, notes = choose_packages(ask_compiler(flags, files))
     except Refusal as refusal:
         for reason in refusal.args:

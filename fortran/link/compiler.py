@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -84,7 +85,12 @@ class _Compiler:
 def ask_compiler(flags: list[str], files: list[str]) -> Program:
     with tempfile.TemporaryDirectory() as folder:
         compiler = _Compiler(flags, Path(folder))
-        is_f2c = _follows_f2c(compiler)
+        is_f2c, prefix = _conventions(compiler)
+        if prefix != _conventions(_Compiler([], Path(folder)))[1]:
+            raise Refusal(
+                "these flags change the underscores before every name, so no call would be found. "
+                "Compile without -fleading-underscore or its opposite."
+            )
         _write_modules(compiler, files)
         as_declared = ["-fno-f2c"] * is_f2c
         defined, calls = set(), []
@@ -97,11 +103,12 @@ def ask_compiler(flags: list[str], files: list[str]) -> Program:
     return Program(defined, calls, is_f2c)
 
 
-def _follows_f2c(compiler: _Compiler) -> bool:
+def _conventions(compiler: _Compiler) -> tuple[bool, str]:
+    """Whether REAL functions return doubles, and what the assembler puts before a name."""
     probe = compiler.folder / "probe.f90"
     probe.write_text(_PROBE)
     try:
-        calls = compiler.translate(str(probe), "-w").calls
+        calls = compiler.translate(str(probe), "-w", "-g0").calls
         said = ""
     except Refusal as refusal:
         calls, said = [], "\n" + refusal.args[0].partition("\n")[2]
@@ -110,7 +117,8 @@ def _follows_f2c(compiler: _Compiler) -> bool:
             f"cannot ask the compiler: with these flags, {compiler.name} does not describe a trial call as "
             f"gfortran does. Correct the flags, or set FC to a gfortran.{said}"
         )
-    return calls[0].result != calls[0].arguments[0]
+    prefix = re.search(r"(_*)alnorm", (compiler.folder / "unit.s").read_text(errors="replace"))
+    return calls[0].result != calls[0].arguments[0], prefix[1] if prefix else ""
 
 
 def _write_modules(compiler: _Compiler, files: list[str]) -> None:

@@ -123,7 +123,7 @@ def _fault(call: Call, is_f2c: bool) -> str | None:
     """Why no package can serve this call, and the way out."""
     name = _routine(call.symbol)
     offered = list(dict.fromkeys(routines[name] for routines in PACKAGES.values() if name in routines))
-    if call.symbol.lstrip("_") != f"{name}_":
+    if call.symbol != f"{name}_":
         return (
             f"its name is mangled to {call.symbol}, but the libraries define {name}_. "
             "Compile without -fno-underscoring, and call it without BIND(C)."
