@@ -15,8 +15,6 @@ import numpy as np
 
 import normscores as ns
 from normscores._core import _f_normality, codes
-from normscores._normality.options import checked_options
-from normscores._normality.resampling import simulated_pvalues
 from normscores._plot.band import half_widths
 from normscores._plot.lines import Design
 
@@ -72,8 +70,10 @@ def censored() -> None:
         samples, options = min(10**5, 2 * 10**9 // n), {"censored": (below, above), "axis": 1}
         windows = (np.sort(x)[:, below : n - above] for x in batches(n, samples))
         statistics = np.hstack([ns.shapiro_wilk(x, n_resamples=1, **options).statistic for x in windows])
-        test = checked_options("wilk", "exact", "ignore", (below, above), 99_999, SEED, None, None)
-        pvalues = simulated_pvalues(test, statistics, np.full(samples, n - below - above))
+        pvalues, sizes = np.empty(samples), np.full(samples, n - below - above)
+        _f_normality.simulated_pvalues(
+            codes.TEST["wilk"], below, above, 99_999, SEED, sizes, statistics, pvalues
+        )
         rates = (f"{np.mean(pvalues <= level) / level:.2f}" for level in levels)
         row(f"{n:,}", f"({below}, {above})", f"{samples:,}", *rates)
 

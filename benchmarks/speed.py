@@ -6,10 +6,8 @@ import io
 import shutil
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import bottleneck
 import numpy as np
@@ -19,6 +17,7 @@ from scipy import special, stats
 from sklearn.preprocessing import QuantileTransformer
 
 import normscores as ns
+from c_programs import c_program
 from normscores._plot import band
 from normscores.sklearn import NormalScoreTransformer
 
@@ -234,24 +233,8 @@ def simulated_tests() -> None:
 
 
 def from_c() -> None:
-    """Builds the library, and runs from_c.c against it."""
     heading("`normscores_shapiro_wilk` of", "Time", "Peer", "Our time over the peer's")
-    here = Path(__file__).resolve().parent
-    with tempfile.TemporaryDirectory() as folder:
-        library, program = Path(folder, "fortran"), Path(folder, "from_c")
-        flags = [
-            f"-I{here.parent}/fortran/capi",
-            f"-L{library}",
-            f"-Wl,-rpath,{library}",
-            "-lnormscores",
-            "-lm",
-        ]
-        for command in (
-            ["meson", "setup", folder, here.parent],
-            ["meson", "compile", "-C", folder],
-            ["cc", "-O2", here / "from_c.c", "-o", program, *flags],
-        ):
-            subprocess.run(command, check=True, capture_output=True)
+    with c_program("from_c") as program:
         for n in (20, 900):
             wilk, francia = map(float, subprocess.check_output([program, str(n)]).split())
             row(f"{n} values", duration(wilk), "`normscores_shapiro_francia`", f"{wilk / francia:.2g}")

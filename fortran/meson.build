@@ -24,7 +24,9 @@ layers = {
   'base': [[], [
     'kinds.f90',
     'faults.f90',
+    'finite.f90',
     'horner.f90',
+    'messages.f90',
   ]],
   'published': [['base'], [
     'published/as66.f90',
@@ -44,6 +46,8 @@ layers = {
     'exact/low_ranks.f90',
     'exact/matrix.f90',
     'exact/mean_curve.f90',
+    'exact/mean_fit.f90',
+    'exact/mean_series.f90',
     'exact/moments.f90',
     'exact/panels.f90',
     'exact/quantile.f90',
@@ -74,6 +78,7 @@ layers = {
     'sample/knots.f90',
     'sample/ordering.f90',
     'sample/ranking.f90',
+    'sample/real_sort.f90',
     'sample/score_curve.f90',
     'sample/score_table.f90',
     'sample/shortcuts.f90',
@@ -83,19 +88,38 @@ layers = {
     'sample/ties.f90',
     'sample/word_sort.f90',
   ]],
-  'normality': [['base', 'exact', 'linear', 'sample'], [
+  'simulation': [['base', 'exact', 'sample'], [
+    'simulation/sampler.f90',
+    'simulation/strays.f90',
+    'simulation/thinned_ranks.f90',
+    'simulation/variates.f90',
+  ]],
+  'normality': [['base', 'exact', 'linear', 'sample', 'simulation'], [
     'normality/batch.f90',
     'normality/misfit.f90',
     'normality/null.f90',
     'normality/null_fit.f90',
     'normality/options.f90',
     'normality/pvalues.f90',
+    'normality/resampling.f90',
     'normality/rounding.f90',
     'normality/royston.f90',
     'normality/shapiro.f90',
-    'normality/simulation.f90',
   ]],
 }
+
+# Only Fortran and C callers need these.
+if not get_option('python')
+  version = {'version': meson.project_version()}
+  version_header = configure_file(input: 'capi/normscores_version.h.in', output: '@BASENAME@', configuration: version)
+  layers += {'generic': [['base', 'exact', 'linear', 'sample', 'normality'], [
+    'generic/any_exact.f90',
+    'generic/any_linear.f90',
+    'generic/any_sample.f90',
+    'generic/any_simulated.f90',
+    configure_file(input: 'release.f90.in', output: '@BASENAME@', configuration: version),
+  ]]}
+endif
 
 built = {}
 core = []
@@ -111,6 +135,7 @@ foreach name, layer : layers
   module_sources += layer[1]
 endforeach
 
+stages = ['capi/c_band_stages.f90', 'capi/c_knot_stages.f90', 'capi/c_rank_stages.f90', 'capi/c_test_stages.f90']
 capi = static_library(
   'capi',
   'capi/c_exact.f90',
@@ -118,7 +143,7 @@ capi = static_library(
   'capi/c_normality.f90',
   'capi/c_published.f90',
   'capi/c_sample.f90',
-  get_option('python') ? ['capi/c_knot_stages.f90', 'capi/c_rank_stages.f90', 'capi/c_test_stages.f90'] : [],
+  get_option('python') ? stages : 'capi/c_text.f90',
   fortran_args: core_args,
   link_with: core,
   pic: true,
@@ -133,11 +158,14 @@ cc = meson.get_compiler('c')
 math = cc.find_library('m', required: false)
 installed = {'version': meson.project_version(), 'soversion': '0', 'link_language': 'fortran', 'install': true}
 
+exports = '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'
 libnormscores = both_libraries(
   'normscores',
   'normscores.f90',
   fortran_args: core_args,
   link_whole: core + [capi],
+  link_args: cc.get_supported_link_arguments(exports),
+  link_depends: 'exports.map',
   dependencies: math,
   kwargs: installed,
 )
@@ -149,7 +177,7 @@ foreach library : module_libraries
 endforeach
 normscores_dep = declare_dependency(
   link_with: libnormscores,
-  include_directories: [include_directories('capi'), module_includes],
+  include_directories: [include_directories('.', 'capi'), module_includes],
 )
 meson.override_dependency('normscores', normscores_dep)
 

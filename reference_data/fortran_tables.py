@@ -10,7 +10,10 @@ FORTRAN = Path(__file__).resolve().parent.parent / "fortran"
 
 def declaration(name: str, bounds: str, values: np.ndarray, places: int) -> str:
     """A constant array. Each row of `values` becomes a column, and starts a line."""
-    rows = [", ".join(f"{value:.{places}f}_wp" for value in row) + "," for row in np.atleast_2d(values)]
+    rows = [
+        ", ".join(f"{value:.{places}f}_wp" for value in row) + ","
+        for row in values.reshape(-1, values.shape[-1])
+    ]
     body = " &\n".join(f"      {line}" for row in rows for line in textwrap.wrap(row, 110)).removesuffix(",")
     opening = f"   real(wp), parameter, public :: {name}({bounds}) ="
     if values.ndim == 1:

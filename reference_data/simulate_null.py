@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 import normscores as ns
-from normscores._core.simulation import thin
+from normscores._plot.thinning import thin
 
 SEED = 1965
 DEVIATES = np.arange(-12, 17) / 4  # the quantiles are at these normal deviates

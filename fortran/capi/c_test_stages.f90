@@ -1,16 +1,14 @@
-!> The stages of the tests of normality and of the Q-Q band, so that Python can sort and draw random numbers
-!> between them. Like those of c_rank_stages.f90 they trust their caller, and only Python has them.
+!> The stages of the tests of normality, so that Python can sort between them. Like those of c_rank_stages.f90 they
+!> trust their caller, and only Python has them.
 module normscores_c_test_stages
    use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_double
    use normscores_batch, only: test_batch
    use normscores_options, only: test_options
    use normscores_pvalues, only: test_pvalues
-   use normscores_residuals, only: residual_variances
-   use normscores_scores, only: scores_from
-   use normscores_simulation, only: order_statistics, thinned_statistics
+   use normscores_resampling, only: simulate_pvalues
    implicit none (type, external)
    private
-   public :: c_test_batch, c_thinned_statistics, c_pvalues, c_order_statistics, c_scores_from, c_residual_variances
+   public :: c_test_batch, c_simulated_pvalues, c_pvalues
 
 contains
 
@@ -43,16 +41,17 @@ contains
       end if
    end function c_test_batch
 
-   integer(c_int) function c_thinned_statistics(test, n, count, ranks, counts, samples, x, statistics) result(status) &
-      bind(c, name="normscores_stage_thinned_statistics")
+   integer(c_int) function c_simulated_pvalues(test, below, above, resamples, seed, samples, sizes, statistics, p) &
+      result(status) bind(c, name="normscores_stage_simulated_pvalues")
       integer(c_int), value, intent(in) :: test
-      integer(c_int64_t), value, intent(in) :: n, count, samples
-      integer(c_int64_t), intent(in) :: ranks(count)
-      real(c_double), intent(in) :: counts(count), x(count, samples)
-      real(c_double), intent(out) :: statistics(samples)
+      integer(c_int64_t), value, intent(in) :: below, above, resamples, seed, samples
+      integer(c_int64_t), intent(in) :: sizes(samples)
+      real(c_double), intent(in) :: statistics(samples)
+      real(c_double), intent(inout) :: p(samples)
 
-      call thinned_statistics(test, n, ranks, counts, x, statistics, status)
-   end function c_thinned_statistics
+      call simulate_pvalues(test_options(test, below=below, above=above, resamples=resamples, seed=seed), sizes, &
+                            statistics, p, status)
+   end function c_simulated_pvalues
 
    !> For checking the fit of the null distributions at sizes that no test could sort.
    subroutine c_pvalues(test, method, n, samples, misfits, p) bind(c, name="normscores_stage_pvalues")
@@ -63,34 +62,4 @@ contains
 
       call test_pvalues(test, method, n, misfits, p)
    end subroutine c_pvalues
-
-   subroutine c_order_statistics(samples, count, gammas, x) bind(c, name="normscores_stage_order_statistics")
-      integer(c_int64_t), value, intent(in) :: samples, count
-      real(c_double), intent(in) :: gammas(count + 1, samples)
-      real(c_double), intent(out) :: x(count, samples)
-      integer(c_int64_t) :: j
-
-      do j = 1, samples
-         call order_statistics(gammas(:, j), x(:, j))
-      end do
-   end subroutine c_order_statistics
-
-   integer(c_int) function c_scores_from(n, below, count, scores) result(status) &
-      bind(c, name="normscores_stage_scores_from")
-      integer(c_int64_t), value, intent(in) :: n, below, count
-      real(c_double), intent(inout) :: scores(count)
-
-      call scores_from(n, below, scores, status)
-   end function c_scores_from
-
-   integer(c_int) function c_residual_variances(count, ranks, n, centre, line, values) result(status) &
-      bind(c, name="normscores_stage_residual_variances")
-      integer(c_int64_t), value, intent(in) :: count, n
-      integer(c_int64_t), intent(in) :: ranks(count)
-      real(c_double), value, intent(in) :: centre
-      real(c_double), intent(in) :: line(count, 2)
-      real(c_double), intent(out) :: values(count)
-
-      call residual_variances(ranks, n, centre, line, values, status)
-   end function c_residual_variances
 end module normscores_c_test_stages

@@ -8,6 +8,8 @@
 
 #include <stdint.h>
 
+#include "normscores_version.h" /* NORMSCORES_VERSION, such as "1.2.3" */
+
 #ifdef __cplusplus
 extern "C" {
 #endif
@@ -28,6 +30,11 @@ enum {
     NORMSCORES_DEPENDENT_RANKS = 11,
     NORMSCORES_CONSTANT = 12
 };
+
+/* The version of the library that is linked, and what a status means. Both are static text, and there is a
+ * message for an unknown status too. */
+const char *normscores_version(void);
+const char *normscores_status_message(int status);
 
 /* Published routines: the bits of the printed listings, in the printed argument order. */
 
@@ -110,6 +117,9 @@ int normscores_linear_estimate_at(int64_t count, const double *x, const double *
 
 /* Observed data. */
 
+/* Sorts 0 <= n <= 10^9 values in place, ascending, as the estimates and the tests need them. Status 9 for a NaN. */
+int normscores_sort(int64_t n, double *x);
+
 /* What tied values get. */
 enum {
     NORMSCORES_TIES_AVERAGE = 0, /* the mean of their positions' scores */
@@ -134,11 +144,19 @@ enum {
  * finite (else status 9), ascending (10) and not constant (12). If average_ties is non-zero, tied
  * values share the mean of their weights, and x needs three distinct values (12). below and above more
  * values are known only to lie beyond those in x (status 3 if negative), n <= 10^9 in all. With any such,
- * the method must be EXACT (else status 8) and the p-value is a NaN: it takes a simulation. */
+ * the method must be EXACT (else status 8) and the p-value is a NaN: the next two functions give it. */
 int normscores_shapiro_wilk(int64_t count, const double *x, int method, int average_ties, int64_t below,
                             int64_t above, double *statistic, double *pvalue);
 int normscores_shapiro_francia(int64_t count, const double *x, int method, int average_ties, int64_t below,
                                int64_t above, double *statistic, double *pvalue);
+/* The same, whole or censored, with a p-value from resamples >= 1 simulated samples (else status 8); 9999 is
+ * a good number. A seed repeats its result within a release. */
+int normscores_shapiro_wilk_simulated(int64_t count, const double *x, int average_ties, int64_t below,
+                                      int64_t above, int64_t resamples, int64_t seed, double *statistic,
+                                      double *pvalue);
+int normscores_shapiro_francia_simulated(int64_t count, const double *x, int average_ties, int64_t below,
+                                         int64_t above, int64_t resamples, int64_t seed, double *statistic,
+                                         double *pvalue);
 /* Undoes the rounding of n <= 10^9 values to a step, in place, so that they can be tested as if they had
  * not been rounded. x must be as for the tests, and stays ascending. Status 8 unless resolution is
  * positive and finite, and if two distinct values lie closer than half of it. */

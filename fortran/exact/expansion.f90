@@ -20,7 +20,8 @@ module normscores_expansion
    use normscores_chebyshev, only: chebyshev_nodes, interpolate, few_nodes, many_nodes
    use normscores_limits, only: depth_of
    use normscores_low_coefficients, only: low_coefficients, max_degree
-   use normscores_low_ranks, only: low_rank_count, low_rank_means, max_low_ranks
+   use normscores_low_ranks, only: max_low_ranks
+   use normscores_mean_series, only: mean_at
    use normscores_series, only: series_coefficients, first_series_rank, lanes
    implicit none (type, external)
    private
@@ -196,8 +197,9 @@ contains
       integer :: k
 
       if (.not. self%has_table) then
-         self%table(0, :) = 0.0_wp
-         call low_rank_means(self%n, 0.0_wp, self%table(0, :low_rank_count(self%n, 0.0_wp)), self%grid)
+         do k = 1, size(self%table, 2)
+            self%table(0, k) = mean_at(real(k, wp), real(self%n, wp))
+         end do
          if (.not. self%means_only) call low_coefficients(self%n, self%table(1:, :), self%grid)
          self%has_table = .true.
       end if

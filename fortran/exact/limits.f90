@@ -3,6 +3,7 @@ module normscores_limits
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_sample_too_small, fault_sample_too_large, fault_bad_rank, &
                                 fault_not_finite, fault_not_sorted
+   use normscores_finite, only: all_finite
    implicit none (type, external)
    private
    public :: size_fault, ranks_fault, order_fault, depth_of
@@ -43,8 +44,7 @@ contains
    pure integer function order_fault(x) result(status)
       real(wp), intent(in) :: x(:)  !! at least one
 
-      status = fault_none
-      if (all(x(2:) >= x(:size(x, kind=ik) - 1)) .and. x(1) >= -huge(x) .and. x(size(x, kind=ik)) <= huge(x)) return
-      status = merge(fault_not_sorted, fault_not_finite, all(abs(x) <= huge(x)))
+      status = fault_not_finite
+      if (all_finite(x)) status = merge(fault_none, fault_not_sorted, all(x(2:) >= x(:size(x, kind=ik) - 1)))
    end function order_fault
 end module normscores_limits

@@ -77,9 +77,9 @@ contains
          integrand(first:last) = integrand(first:last)*power(first:last)
          e(k, ranks) = dot(int(last - first + 1, ik), weights(first:last), integrand(first:last))
       end do
-      call sweep_ranks(grid, n, 1.0_wp, integrand, integrals(:ranks), masses(:ranks))
+      call sweep_ranks(grid, n, integrand, integrals(:ranks), masses(:ranks))
       e(terms, :ranks - 1) = integrals(:ranks - 1)/masses(:ranks - 1)
-      call sweep_ranks(grid, n, 1.0_wp, factor, integrals(:ranks), masses(:ranks))
+      call sweep_ranks(grid, n, factor, integrals(:ranks), masses(:ranks))
       e(1, :ranks) = integrals(:ranks)/masses(:ranks)
    end subroutine integrate_borders
 

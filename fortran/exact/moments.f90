@@ -2,10 +2,10 @@
 module normscores_moments
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_size_mismatch, fault_bad_rank
-   use normscores_beta_grid, only: beta_grid
    use normscores_limits, only: size_fault, depth_of, max_moment
-   use normscores_low_ranks, only: low_rank_count, low_rank_means, low_rank_variance, max_low_ranks
-   use normscores_series, only: series_means, series_variances, first_series_rank, lanes
+   use normscores_low_ranks, only: low_rank_variance
+   use normscores_mean_series, only: mean_at
+   use normscores_series, only: series_variances, first_series_rank, lanes
    implicit none (type, external)
    private
    public :: expected_values, variances
@@ -17,24 +17,15 @@ contains
       integer(ik), intent(in) :: r(:), n(:)
       real(wp), intent(inout) :: means(:)  !! untouched on a fault
       integer, intent(out) :: status
-      type(beta_grid) :: grid
-      real(wp) :: low_means(max_low_ranks)
-      integer(ik) :: i, rank, low_means_n
+      integer(ik) :: i, depth
 
       status = rank_fault(r, n, size(means, kind=ik))
       if (status /= fault_none) return
-      call fill_from_series(series_means, r, n, means)
-      low_means_n = 0
       do i = 1, size(r, kind=ik)
-         rank = depth_of(r(i), n(i))
-         if (2*rank == n(i) + 1) then
-            means(i) = 0.0_wp
-         else if (rank < first_series_rank) then
-            if (n(i) /= low_means_n) call low_rank_means(n(i), 0.0_wp, low_means(:low_rank_count(n(i), 0.0_wp)), grid)
-            low_means_n = n(i)
-            means(i) = low_means(rank)
-         end if
-         if (rank /= r(i)) means(i) = -means(i)
+         depth = depth_of(r(i), n(i))
+         means(i) = 0.0_wp
+         if (2*depth /= n(i) + 1) means(i) = mean_at(real(depth, wp), real(n(i), wp))
+         if (depth /= r(i)) means(i) = -means(i)
       end do
    end subroutine expected_values
 
@@ -47,7 +38,7 @@ contains
 
       status = rank_fault(r, n, size(values, kind=ik))
       if (status /= fault_none) return
-      call fill_from_series(series_variances, r, n, values)
+      call fill_from_series(r, n, values)
       do i = 1, size(r, kind=ik)
          rank = depth_of(r(i), n(i))
          if (n(i) == 1) then
@@ -71,8 +62,7 @@ contains
    end function rank_fault
 
    !> Gathers the ranks that the series can reach into batches, and leaves the other results alone.
-   pure subroutine fill_from_series(series, r, n, results)
-      procedure(series_means) :: series
+   pure subroutine fill_from_series(r, n, results)
       integer(ik), intent(in) :: r(:), n(:)
       real(wp), intent(inout) :: results(:)
       real(wp) :: ranks(lanes), sizes(lanes), values(lanes)
@@ -89,7 +79,7 @@ contains
             sizes(filled:) = real(n(i), wp)
          end if
          if (filled == lanes .or. (filled > 0 .and. i == size(r, kind=ik))) then
-            values = series(ranks, sizes)
+            values = series_variances(ranks, sizes)
             do lane = 1, filled
                results(places(lane)) = values(lane)
             end do

@@ -3,7 +3,7 @@ module normscores_quantile
    use normscores_kinds, only: wp
    implicit none (type, external)
    private
-   public :: lower_quantile, quantile, tail_quantiles, quantile_slope
+   public :: lower_quantile, quantile, tail_quantiles, sorted_quantiles, quantile_slope
 
    real(wp), parameter, public :: tail_edge = 0.075_wp  !! where the central approximation takes over
 
@@ -76,6 +76,43 @@ contains
          x(k) = -rational(near_tail, sqrt(-x(k)) - 1.6_wp)
       end do
    end subroutine tail_quantiles
+
+   !> Replaces the ascending parts of a total by the quantiles of their shares. Each range of the approximation is
+   !> then one run, which vectorises.
+   pure subroutine sorted_quantiles(total, rest, x)
+      real(wp), intent(in) :: total
+      real(wp), contiguous, intent(inout) :: x(:)
+      real(wp), intent(in) :: rest(size(x))  !! the total less each part, with its own digits
+      real(wp) :: inverse, offset
+      integer :: low, high, k
+
+      inverse = 1.0_wp/total
+      !GCC$ novector
+      do low = 0, size(x) - 1
+         if (x(low + 1) >= tail_edge*total) exit
+         x(low + 1) = log(x(low + 1)*inverse)
+      end do
+      call tail_quantiles(x(:low))
+      !GCC$ novector
+      do high = size(x) + 1, low + 2, -1
+         if (rest(high - 1) >= tail_edge*total) exit
+         x(high - 1) = log(rest(high - 1)*inverse)
+      end do
+      !$omp simd private(offset)
+      do k = low + 1, high - 1
+         offset = (0.5_wp*inverse)*(x(k) - rest(k))
+         x(k) = offset*rational(central, 0.180625_wp - offset*offset)
+      end do
+      do k = size(x), high, -1
+         if (x(k) >= -25.0_wp) exit
+         x(k) = rational(far_tail, sqrt(-x(k)) - 5.0_wp)
+      end do
+      low = k
+      !$omp simd
+      do k = high, low
+         x(k) = rational(near_tail, sqrt(-x(k)) - 1.6_wp)
+      end do
+   end subroutine sorted_quantiles
 
    !> The derivative of the quantile function where its value is x: one over the density.
    elemental function quantile_slope(x) result(slope)

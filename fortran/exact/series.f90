@@ -8,7 +8,7 @@ module normscores_series
    use normscores_quantile, only: lower_quantile, quantile_slope
    implicit none (type, external)
    private
-   public :: series_means, series_mean, series_means_at, series_variances, series_coefficients
+   public :: series_variances, series_coefficients
 
    integer, parameter, public :: lanes = 8
    !> The series is asymptotic. Its least term is near exp(-0.3 r), below rounding from this rank on.
@@ -18,42 +18,9 @@ module normscores_series
 
 contains
 
-   pure function series_means(r, n) result(means)
+   pure function series_variances(r, n) result(variances)
       real(wp), intent(in) :: r(lanes)  !! from first_series_rank to (n + 1)/2
       real(wp), intent(in) :: n(lanes)
-      real(wp) :: means(lanes)
-      real(wp) :: g(lanes, 0:max_order), moment(lanes, 0:max_order)
-      integer :: order
-
-      call expand(r, n, g, moment, order)
-      means = g(:, 0) + bias(g, moment, order)
-   end function series_means
-
-   pure real(wp) function series_mean(r, n) result(mean)
-      real(wp), intent(in) :: r, n
-      real(wp) :: ranks(lanes), means(lanes)
-
-      ranks = r
-      call series_means_at(lanes, ranks, n, means)
-      mean = means(1)
-   end function series_mean
-
-   pure subroutine series_means_at(count, r, n, means)
-      integer, intent(in) :: count  !! a multiple of lanes
-      real(wp), intent(in) :: r(count), n
-      real(wp), intent(out) :: means(count)
-      real(wp) :: sizes(lanes), some(lanes)
-      integer :: k
-
-      sizes = n
-      do k = 1, count, lanes
-         some = series_means(r(k:k + lanes - 1), sizes)
-         means(k:k + lanes - 1) = some
-      end do
-   end subroutine series_means_at
-
-   pure function series_variances(r, n) result(variances)
-      real(wp), intent(in) :: r(lanes), n(lanes)  !! as for series_means
       real(wp) :: variances(lanes)
       real(wp) :: g(lanes, 0:max_order), moment(lanes, 0:max_order), square(lanes)
       integer :: order, k, j

@@ -16,7 +16,7 @@ if math.found() and '-lm' not in runtime
   runtime += '-lm'
 endif
 
-install_headers('../capi/normscores.h')
+install_headers('../capi/normscores.h', version_header)
 
 # Meson cannot install module files. As the outputs of a target they are installed, and uninstalled, like any other.
 modules = {'normscores': [module_libraries, ['normscores.mod'], module_sources]}

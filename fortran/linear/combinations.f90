@@ -7,6 +7,7 @@ module normscores_combinations
    use normscores_corner, only: corner_size
    use normscores_edges, only: edge_remainders, max_edge
    use normscores_expansion, only: expansion, start_expansion, next_run, max_run, max_terms
+   use normscores_finite, only: all_finite
    use normscores_limits, only: size_fault, ranks_fault, depth_of, max_linear
    use normscores_sums, only: dot, add_term, binary_scale
    implicit none (type, external)
@@ -46,18 +47,13 @@ contains
       integer(ik), optional, intent(in) :: ranks(:)
       type(expansion) :: runs
       integer(ik) :: some(max_run), edge_ranks(0:max_edge)
-      real(wp) :: x(max_run), edge_weights(max_edge), largest, scale, extra
+      real(wp) :: x(max_run), edge_weights(max_edge), scale, extra
       real(wp) :: sums(2, -1:max_terms)  ! the variance, the mean and each running sum, with their lost bits
       integer :: done, offered, edges, j
 
       status = fault_not_finite
-      largest = 0.0_wp
-      do j = 1, size(weights)
-         if (abs(weights(j)) <= largest) cycle
-         largest = abs(weights(j))
-         if (.not. largest <= huge(largest)) return
-      end do
-      scale = binary_scale(largest)
+      if (.not. all_finite(weights)) return
+      scale = binary_scale(maxval(abs(weights)))
       call start_expansion(runs, n, status, means_only=.false.)
       if (status /= fault_none) return
 

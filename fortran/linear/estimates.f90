@@ -4,6 +4,7 @@ module normscores_estimates
    use normscores_faults, only: fault_none, fault_size_mismatch, fault_sample_too_small, fault_sample_too_large, &
                                 fault_bad_rank, fault_dependent_ranks
    use normscores_blends, only: are_independent
+   use normscores_finite, only: all_finite
    use normscores_limits, only: size_fault, order_fault, max_linear, max_moment
    use normscores_scores, only: normal_scores
    use normscores_sums, only: dot, binary_scale
@@ -49,7 +50,9 @@ contains
       status = sample_fault(x, n, weights)
       if (size(ranks, kind=ik) /= size(x, kind=ik)) status = fault_size_mismatch
       if (status /= fault_none) return
-      if (.not. (all(ranks(2:) > ranks(:size(x) - 1)) .and. all(ranks >= 1.0_wp .and. ranks <= real(n, wp)))) then
+      if (.not. all_finite(ranks)) then
+         status = fault_bad_rank
+      else if (.not. all(ranks(2:) > ranks(:size(x) - 1)) .or. ranks(1) < 1.0_wp .or. ranks(size(x)) > real(n, wp)) then
          status = fault_bad_rank
       else if (.not. are_independent(ranks)) then
          status = fault_dependent_ranks

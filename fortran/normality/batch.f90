@@ -3,6 +3,7 @@
 module normscores_batch
    use normscores_kinds, only: wp, ik, nan
    use normscores_faults, only: fault_none, fault_sample_too_small, fault_no_memory
+   use normscores_finite, only: is_nan
    use normscores_misfit, only: measure_misfit
    use normscores_options, only: test_options, least_size, test_wilk, method_royston
    use normscores_pvalues, only: test_pvalues
@@ -119,9 +120,11 @@ contains
       do while (sample /= 0)
          length = 0
          do while (sample /= 0 .and. length < most)
-            length = length + 1
-            places(length) = sample
-            gathered(length) = misfits(sample)
+            if (.not. is_nan(misfits(sample))) then
+               length = length + 1
+               places(length) = sample
+               gathered(length) = misfits(sample)
+            end if
             sample = next(sample)
          end do
          call test_pvalues(options%test, options%method, n, gathered(:length), found(:length))

@@ -14,6 +14,7 @@ module normscores_options
       integer :: method = method_exact
       logical :: average_ties = .false.
       integer(ik) :: below = 0, above = 0  !! how many more values are known only to lie beyond a sample's
+      integer(ik) :: resamples = 0, seed = 0  !! with any resamples the p-value is simulated
    end type test_options
 
 contains

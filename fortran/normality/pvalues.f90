@@ -10,7 +10,7 @@ module normscores_pvalues
 
 contains
 
-   !> Each misfit is 1 less a statistic. A NaN gives a NaN.
+   !> Each misfit is 1 less a statistic.
    pure subroutine test_pvalues(test, method, n, misfits, p)
       integer, intent(in) :: test, method
       integer(ik), intent(in) :: n

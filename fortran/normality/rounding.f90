@@ -5,6 +5,7 @@
 module normscores_rounding
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_bad_option, fault_constant
+   use normscores_finite, only: is_finite
    use normscores_limits, only: size_fault, order_fault, max_scores
    use normscores_quantile, only: quantile
    use normscores_sums, only: binary_scale
@@ -24,7 +25,8 @@ contains
       real(wp) :: scale, origin
 
       status = size_fault(size(x, kind=ik), max_scores)
-      if (.not. (resolution > 0.0_wp .and. resolution <= huge(resolution))) status = fault_bad_option
+      if (merge(resolution, 0.0_wp, is_finite(resolution)) <= 0.0_wp) status = fault_bad_option
+      if (status == fault_none) status = order_fault(x)
       if (status == fault_none) call unround_apart(x, resolution, scale, origin, status)
       if (status == fault_none) x = max(-huge(x), min((x + origin)/scale, huge(x)))
    end subroutine unround

@@ -7,10 +7,11 @@ module normscores_shapiro
    use normscores_limits, only: size_fault, order_fault, max_scores
    use normscores_misfit, only: cause_two_values
    use normscores_options, only: test_options, least_size, test_wilk, test_francia, method_exact, method_royston
+   use normscores_resampling, only: simulate_pvalues
    use normscores_royston, only: max_royston
    implicit none (type, external)
    private
-   public :: shapiro_wilk, shapiro_francia
+   public :: shapiro_wilk, shapiro_francia, simulated_test
 
 contains
 
@@ -20,7 +21,8 @@ contains
       integer, intent(out) :: status
       integer, optional, intent(in) :: method  !! by default method_exact
       logical, optional, intent(in) :: average_ties  !! by default false
-      !> How many values are known only to lie beyond those in x. With any, the p-value is a NaN.
+      !> How many values are known only to lie beyond those in x. With any, the p-value is a NaN: it takes
+      !> a simulation.
       integer(ik), optional, intent(in) :: below, above
 
       call run_test(test_wilk, x, statistic, pvalue, status, method, average_ties, below, above)
@@ -46,25 +48,47 @@ contains
       logical, optional, intent(in) :: average_ties
       integer(ik), optional, intent(in) :: below, above
       type(test_options) :: options
-      real(wp) :: statistics(1), pvalues(1)
-      integer(ik) :: sizes(1)
-      integer :: causes(1)
 
       options%test = test
       if (present(method)) options%method = method
       if (present(average_ties)) options%average_ties = average_ties
       if (present(below)) options%below = below
       if (present(above)) options%above = above
+      call test_sample(options, x, statistic, pvalue, status)
+   end subroutine run_test
+
+   pure subroutine simulated_test(options, x, statistic, pvalue, status)
+      type(test_options), intent(in) :: options
+      real(wp), contiguous, intent(in) :: x(:)
+      real(wp), intent(inout) :: statistic, pvalue
+      integer, intent(out) :: status
+
+      status = fault_bad_option
+      if (options%resamples >= 1) call test_sample(options, x, statistic, pvalue, status)
+   end subroutine simulated_test
+
+   pure subroutine test_sample(options, x, statistic, pvalue, status)
+      type(test_options), intent(in) :: options
+      real(wp), contiguous, intent(in) :: x(:)
+      real(wp), intent(inout) :: statistic, pvalue
+      integer, intent(out) :: status
+      real(wp) :: statistics(1), pvalues(1)
+      integer(ik) :: sizes(1)
+      integer :: causes(1)
+
       sizes = size(x, kind=ik)
       status = options_fault(options, sizes(1))
       if (status == fault_none) status = order_fault(x)
       if (status == fault_none) call test_batch(options, sizes(1), 1_ik, x, sizes, statistics, pvalues, causes, status)
       if (status == fault_none) status = merge(fault_constant, causes(1), causes(1) == cause_two_values)
+      if (status == fault_none .and. options%resamples > 0) then
+         call simulate_pvalues(options, sizes, statistics, pvalues, status)
+      end if
       if (status /= fault_none) return
       statistic = statistics(1)
       pvalue = pvalues(1)
       if (options%method == method_royston .and. sizes(1) > max_royston) status = fault_not_validated
-   end subroutine run_test
+   end subroutine test_sample
 
    pure integer function options_fault(options, count) result(status)
       type(test_options), intent(in) :: options

@@ -5,14 +5,12 @@
 !> among values that share their leading bits. settle_order finishes those by their other bits.
 module normscores_ordering
    use, intrinsic :: iso_c_binding, only: c_int8_t
-   use normscores_kinds, only: wp, ik
+   use normscores_kinds, only: ik
+   use normscores_finite, only: magnitude_bits, infinity_bits
    use normscores_word_sort, only: sort_words
    implicit none (type, external)
    private
    public :: pack_words, settle_order, sort_order, count_present, find_ascent, next_tie
-
-   integer(ik), parameter :: magnitude_bits = huge(0_ik)
-   integer(ik), parameter :: infinity_bits = shiftl(2047_ik, 52)
 
 contains
 
@@ -182,20 +180,27 @@ contains
       last = k
    end subroutine next_tie
 
-   !> A NaN is neither this nor the next.
+   !> A NaN is neither this nor the next. They go by keys, since comparing a NaN may trap.
    pure logical function is_below(a, b, is_real)
       integer(ik), intent(in) :: a, b
       logical, intent(in) :: is_real
 
-      is_below = merge(transfer(a, 0.0_wp) < transfer(b, 0.0_wp), a < b, is_real)
+      is_below = key_of(a, is_real) < key_of(b, is_real) .and. .not. either_is_nan(a, b, is_real)
    end function is_below
 
    pure logical function is_at_most(a, b, is_real)
       integer(ik), intent(in) :: a, b
       logical, intent(in) :: is_real
 
-      is_at_most = merge(transfer(a, 0.0_wp) <= transfer(b, 0.0_wp), a <= b, is_real)
+      is_at_most = key_of(a, is_real) <= key_of(b, is_real) .and. .not. either_is_nan(a, b, is_real)
    end function is_at_most
+
+   pure logical function either_is_nan(a, b, is_real)
+      integer(ik), intent(in) :: a, b
+      logical, intent(in) :: is_real
+
+      either_is_nan = is_real .and. max(iand(a, magnitude_bits), iand(b, magnitude_bits)) > infinity_bits
+   end function either_is_nan
 
    pure integer(ik) function count_present(n, values, is_real, masked) result(found)
       integer(ik), intent(in) :: n, values(n)

@@ -5,21 +5,21 @@
 !> nearer end, or for Savage scores from the top, where their only singularity is.
 module normscores_score_curve
    use normscores_kinds, only: wp, ik
-   use normscores_beta_grid, only: beta_grid
    use normscores_chebyshev, only: chebyshev_nodes, interpolate, many_nodes
-   use normscores_low_ranks, only: low_rank_means, max_low_ranks
+   use normscores_mean_series, only: mean_at
    use normscores_score_table, only: scores_rank, scores_savage
    use normscores_scores, only: formula_score, scores_normal
-   use normscores_series, only: series_mean, series_means_at
    implicit none (type, external)
    private
    public :: start_curve, curve_score, curve_mean
+
+   integer, parameter :: last_listed = 127
 
    type, public :: score_curve
       private
       integer :: kind
       integer(ik) :: n
-      real(wp) :: listed(max_low_ranks, 0:1)  !! at whole depths, and at those plus 1/2
+      real(wp) :: listed(last_listed, 0:1)  !! at whole depths, and at those plus 1/2
    end type score_curve
 
 contains
@@ -28,27 +28,23 @@ contains
       type(score_curve), intent(out) :: self
       integer, intent(in) :: kind
       integer(ik), intent(in) :: n  !! from a few hundred to max_moment
-      type(beta_grid) :: grid
       real(wp) :: depth, score
       integer :: half, k
 
       self%kind = kind
       self%n = n
+      if (kind == scores_rank) return
       score = 0.0_wp
       do half = 0, 1
-         if (kind == scores_normal) then
-            call low_rank_means(n, 0.5_wp*half, self%listed(:, half), grid)
-         else if (kind /= scores_rank) then
-            do k = max_low_ranks, 1, -1
-               depth = real(k, wp) + 0.5_wp*half
-               if (kind /= scores_savage .or. k == max_low_ranks) then
-                  score = smooth_score(self, depth, real(n + 1, wp) - depth)
-               else
-                  score = score + 1.0_wp/depth
-               end if
-               self%listed(k, half) = score
-            end do
-         end if
+         do k = last_listed, 1, -1
+            depth = real(k, wp) + 0.5_wp*half
+            if (kind /= scores_savage .or. k == last_listed) then
+               score = smooth_score(self, depth, real(n + 1, wp) - depth)
+            else
+               score = score + 1.0_wp/depth
+            end if
+            self%listed(k, half) = score
+         end do
       end do
    end subroutine start_curve
 
@@ -63,10 +59,8 @@ contains
       if (self%kind /= scores_savage) depth = min(depth, rank)
       if (self%kind == scores_rank) then
          score = rank
-      else if (depth < real(max_low_ranks + 1, wp)) then
+      else if (depth < real(last_listed + 1, wp)) then
          score = self%listed(int(depth), mod(first + last, 2_ik))
-      else if (self%kind == scores_normal) then
-         score = series_mean(depth, real(self%n, wp))
       else
          score = smooth_score(self, depth, real(self%n + 1, wp) - depth)
       end if
@@ -100,7 +94,7 @@ contains
       integer(ik) :: first, last
 
       total = 0.0_wp
-      do first = shallowest, min(deepest, int(max_low_ranks, ik))
+      do first = shallowest, min(deepest, int(last_listed, ik))
          total = total + self%listed(first, 0)
       end do
       do while (first <= deepest)
@@ -122,13 +116,9 @@ contains
       call chebyshev_nodes(offsets)
       offsets = 0.5_wp*count*offsets
       depths = centre + offsets
-      if (self%kind == scores_normal) then
-         call series_means_at(many_nodes, depths, real(self%n, wp), values)
-      else
-         do k = 1, many_nodes
-            values(k) = smooth_score(self, depths(k), (real(self%n + 1, wp) - centre) - offsets(k))
-         end do
-      end if
+      do k = 1, many_nodes
+         values(k) = smooth_score(self, depths(k), (real(self%n + 1, wp) - centre) - offsets(k))
+      end do
       call interpolate(values, powers)
       mean = mean_at_midpoints(powers, count)
    end function panel_mean
@@ -152,13 +142,16 @@ contains
       end do
    end function mean_at_midpoints
 
-   !> For every kind but ranks and exact normal scores. That of Savage is digamma(n + 1) - digamma(depth).
+   !> For every kind but ranks. That of Savage is digamma(n + 1) - digamma(depth).
    pure real(wp) function smooth_score(self, depth, rest) result(score)
       type(score_curve), intent(in) :: self
       real(wp), intent(in) :: depth, rest  !! their sum is n + 1, and each keeps its own digits
       real(wp) :: a, b
 
-      if (self%kind /= scores_savage) then
+      if (self%kind == scores_normal) then
+         score = mean_at(depth, real(self%n, wp))
+         return
+      else if (self%kind /= scores_savage) then
          score = formula_score(self%kind, depth, real(self%n, wp))
          return
       end if

@@ -6,7 +6,7 @@ module normscores_shuffle
    use normscores_kinds, only: ik
    implicit none (type, external)
    private
-   public :: seeded, shuffle
+   public :: seeded, next_word, shuffle
 
    integer(ik), parameter :: low_32 = maskr(32, ik)
 

@@ -24,7 +24,7 @@ def normal_scores(n: SupportsIndex, method: str = "exact") -> Floats:
     n : int
         Sample size, from 1 to 10**9 (10**6 for "nscor1").
     method : {"exact", "nscor1", "nscor2", "blom", "tukey", "van_der_waerden", "hazen"}
-        "exact" is both the most accurate (1e-14 relative) and, at large n, the fastest.
+        "exact" is both the most accurate (1e-14 relative) and, in large samples, the fastest.
         The others are there to reproduce results that were computed with them.
 
     Returns
@@ -71,6 +71,10 @@ def _by_rank(
     name: str, routine: Callable[[Integers, Integers, Floats], int], r: Any, n: Any
 ) -> np.float64 | Floats:
     """Apply `routine` as a ufunc would, through buffers, so that a broadcast n is never spelled out."""
+    if type(r) is int and type(n) is int and 1 <= r <= n <= MAX_MOMENT:
+        value = np.empty(1)
+        check(name, routine(np.array([r], np.int64), np.array([n], np.int64), value))
+        return np.float64(value[0])
     sizes = integers("n", n, 1, MAX_MOMENT)
     ranks = integers("r", r, 1, MAX_MOMENT)
     try:

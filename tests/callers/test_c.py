@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import normscores as ns
 from native import CALLERS, run
 from reference import ROOT
 
@@ -42,6 +43,15 @@ def test_every_entry_runs_in_a_small_thread(installed):
 
 
 @linux_only
+def test_nothing_traps(installed):
+    """Neither a NaN, which must give its status, nor any sound argument."""
+    program = installed.compile("normscores", "-DTRAP", CALLERS / "header.c", compiler="cc")
+    assert run(*program) == "all correct\n"
+    program = installed.compile("normscores", "-ffpe-trap=invalid,zero,overflow", CALLERS / "modern.f90")
+    assert run(*program) == "all correct\n"
+
+
+@linux_only
 def test_every_allocation_may_fail(installed):
     installed.assert_allocations_may_fail()
 
@@ -53,6 +63,11 @@ def test_clean_under_address_sanitizer(sanitized):
         "normscores", "-fsanitize=address,undefined", CALLERS / "header.c", compiler="cc"
     )
     assert run(*program, env={"UBSAN_OPTIONS": "halt_on_error=1"}) == "all correct\n"
+
+
+@pytest.fixture
+def library(installed):
+    return ctypes.CDLL(str(installed.libraries / "libnormscores.so"))
 
 
 def exported(installed, name):
@@ -77,6 +92,35 @@ def test_only_the_package_asked_for_adds_unprefixed_names(installed):
 
 
 @linux_only
+def test_the_shared_library_exports_no_internal_name(installed):
+    """Besides the public names and their procedures for other kinds, only what our other libraries call."""
+
+    def procedures(option, library):
+        return set(re.findall(r"__normscores_(?!any_)\w+?_MOD_(\w+)", run("nm", "-D", option, library)))
+
+    public = set(re.findall(r"\w+", (ROOT / "fortran" / "normscores.f90").read_text())) | {"message_length"}
+    needed = [procedures("--undefined-only", path) for path in installed.libraries.glob("libnormscores-*.so")]
+    assert procedures("--defined-only", installed.libraries / "libnormscores.so") <= public.union(*needed)
+
+
+@linux_only
+def test_the_version_is_the_packages(library):
+    version = library.normscores_version
+    version.restype = ctypes.c_char_p
+    assert version().decode() == ns.__version__
+
+
+@linux_only
+def test_python_and_c_share_one_simulation(library):
+    function = library.normscores_shapiro_wilk_simulated
+    vector, long = np.ctypeslib.ndpointer(float), ctypes.c_int64
+    function.argtypes = [long, vector, ctypes.c_int, long, long, long, long, vector, vector]
+    x, result = np.sort(np.random.default_rng(0).normal(size=500))[:400], np.empty(2)
+    assert function(400, x, 0, 0, 100, 999, np.random.default_rng(5).integers(2**63), result, result[1:]) == 0
+    assert tuple(result) == ns.shapiro_wilk(x, censored=(0, 100), n_resamples=999, rng=5)
+
+
+@linux_only
 def test_no_vector_maths_functions_whose_bits_vary_by_processor(installed):
     assert "_ZGV" not in run("nm", "-D", installed.libraries / "libnormscores.so")
 
@@ -97,9 +141,13 @@ RISING = np.arange(100_000.0)
     ],
     ids=["random", "reversed", "organ pipe", "three values", "every exponent", "last bits"],
 )
-def test_the_librarys_own_sort(installed, x):
-    function = ctypes.CDLL(str(installed.libraries / "libnormscores.so")).normscores_rank_scores
-    vector = np.ctypeslib.ndpointer(float)
+def test_the_librarys_own_sort(library, x):
+    vector, values = np.ctypeslib.ndpointer(float), x * np.where(np.arange(len(x)) % 5, 1, -1)
+    library.normscores_sort.argtypes, expected = [ctypes.c_int64, vector], np.sort(values)
+    assert library.normscores_sort(x.size, values) == 0
+    assert np.array_equal(values, expected)
+
+    function = library.normscores_rank_scores
     function.argtypes = [ctypes.c_int64, vector, ctypes.c_int, ctypes.c_int, ctypes.c_int64, vector]
     ranks = np.empty_like(x)
     assert function(x.size, x, 0, 3, 0, ranks) == 0

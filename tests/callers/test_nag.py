@@ -18,7 +18,9 @@ TIES = {"A": "average", "L": "min", "H": "max", "I": "ordinal"}
 
 @pytest.fixture(scope="module")
 def program(installed):
-    return installed.compile("normscores-nag", CALLERS / "nag_examples.f90")
+    return installed.compile(
+        "normscores-nag", "-ffpe-trap=invalid", "-ffpe-summary=none", CALLERS / "nag_examples.f90"
+    )
 
 
 def results(program, line):
@@ -98,6 +100,7 @@ def test_random_ties(program, ties, distinct):
     [
         ("g01daf", "0 1e-3 9", 1),
         ("g01daf", "6 0 9", 2),
+        ("g01daf", "6 NaN 9", 2),
         ("g01daf", "6 1e-20 9", 3),
         ("g01daf", "6 1e-3 8", 4),
         ("g01dbf", "0", 1),

@@ -30,6 +30,15 @@ def test_expected_value_against_the_table():
         assert ns.expected_value(n + 1 - r, n) == -ns.expected_value(r, n)
 
 
+@pytest.mark.parametrize("r", [1, 2, 7, 8, 31, 32, 200])
+def test_both_sides_of_each_end_of_the_series_pieces(r):
+    """By the recurrence in n, at the sizes where Blom's score passes from one piece to the next."""
+    for score in (1, 2, 3.5, 5.5):
+        n = round((r - 0.375) / (math.erfc(score / math.sqrt(2)) / 2)) + np.arange(-1, 3)
+        mixture = r * ns.expected_value(r + 1, n) + (n - r) * ns.expected_value(r, n)
+        np.testing.assert_allclose(mixture / n, ns.expected_value(r, n - 1), rtol=1.5e-15)
+
+
 def test_normal_scores_against_the_table():
     for n, rows in itertools.groupby(MOMENTS, key=lambda row: row[0]):
         if n <= 10**7:

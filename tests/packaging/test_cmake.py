@@ -65,7 +65,7 @@ def test_every_target_of_a_moved_installation(installed, moved, tmp_path, settin
     run("cmake", "--build", build)
     if static:
         shutil.rmtree(moved)
-    assert run(build / "example").split()[:2] == ["1.4500", "0.3250"]
+    assert run(build / "example").split()[2:] == ["1.746", "0.091"]
     assert run(build / "normscores") == "all correct\n"
     assert converse([build / "nag"], "g01dhf 0 3 R A 7 5 6")[0][1].tolist() == [3, 1, 2]
     assert run(build / "mixed").split()[0] == "25"
@@ -129,4 +129,4 @@ def test_a_library_folder_that_is_a_link(moved, tmp_path, link):
     (tmp_path / "example.f90").write_text(blocks(PAGE, "fortran")[0])
     configure(tmp_path, moved.parent if link == "to the libraries" else moved, blocks(PAGE, "cmake")[0])
     run("cmake", "--build", tmp_path / "build")
-    assert run(tmp_path / "build" / "example").split()[:2] == ["1.4500", "0.3250"]
+    assert run(tmp_path / "build" / "example").split()[2:] == ["1.746", "0.091"]

@@ -47,18 +47,33 @@ def test_docstring_examples():
     assert attempted >= len(ns.__all__)
 
 
+EXAMPLES = sorted(ROOT.glob("docs/examples/*"))
+
+
+def assert_prints_its_comment(installed, path):
+    expected = re.search(r"(?:!|//|^C) +([-\d. ]+)$", path.read_text(), re.M)[1]
+    is_c = path.suffix == ".c"
+    packages = "normscores" if is_c else run("normscores-link", path, env=installed.variables)
+    assert (
+        run(*installed.compile(packages, path, compiler="cc" if is_c else None)).split() == expected.split()
+    )
+
+
 @pytest.mark.native
-@pytest.mark.parametrize(
-    ("source", "suffix", "compiler"),
-    [(block, "f90", None) for page in PAGES for block in blocks(page, "fortran")]
-    + [(block, "c", "cc") for page in PAGES for block in blocks(page, "c")],
-    ids=lambda value: str(value)[:7],
-)
-def test_compiled_examples_print_what_their_comment_says(installed, tmp_path, source, suffix, compiler):
-    path = tmp_path / f"example.{suffix}"
-    path.write_text(source)
-    expected = re.search(r"(?:!|//) ([-\d. ]+)$", source, re.M)[1]
-    assert run(*installed.compile("normscores", path, compiler=compiler)).split() == expected.split()
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
+def test_example_programs(installed, path):
+    assert_prints_its_comment(installed, path)
+
+
+@pytest.mark.native
+def test_the_program_in_the_readme(installed, tmp_path):
+    (tmp_path / "example.f90").write_text(blocks(PAGES[0], "fortran")[0])
+    assert_prints_its_comment(installed, tmp_path / "example.f90")
+
+
+def test_the_manual_shows_the_example_programs():
+    shown = [block for page in PAGES[1:] for language in ("fortran", "c") for block in blocks(page, language)]
+    assert sorted(shown) == sorted(path.read_text() for path in EXAMPLES)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -6,6 +6,7 @@ import json
 import math
 import pickle
 import re
+import sys
 import warnings
 from operator import attrgetter
 
@@ -121,9 +122,31 @@ def test_csv_and_json_keep_their_layout(transcript, capsys):
 def test_symbols_and_fortran_names_remain(installed, tmp_path):
     for line in released("symbols.txt"):
         library, *symbols = line.split()
-        assert set(symbols) <= set(
-            run("nm", "--defined-only", installed.libraries / f"lib{library}.a").split()
-        )
+        for suffix, *options in [("a",), ("so", "-D")] if sys.platform == "linux" else [("a",)]:
+            defined = run("nm", *options, "--defined-only", installed.libraries / f"lib{library}.{suffix}")
+            assert set(symbols) <= set(defined.split())
     uses = [f"use normscores, only: {name}" for name in released("fortran_names.txt")]
     (tmp_path / "names.f90").write_text("\n".join([*uses, 'print "(i0)", wp', "end\n"]))
     assert run(*installed.compile("normscores", tmp_path / "names.f90")) == "8\n"
+
+
+OWN_NAMES = """
+use normscores
+procedure(sum_of_squares), pointer :: chosen
+real(wp) :: total
+chosen => sum_of_squares
+call chosen(2_ik, total, status=i)
+call sort(total)
+contains
+subroutine sort(version)
+real(wp) :: version
+print "(f6.4)", version
+end subroutine
+end
+"""
+
+
+@pytest.mark.native
+def test_a_program_may_have_its_own_sort_and_point_at_a_procedure(installed, tmp_path):
+    (tmp_path / "own.f90").write_text(OWN_NAMES)
+    assert run(*installed.compile("normscores", tmp_path / "own.f90")) == f"{2 / math.pi:.4f}\n"

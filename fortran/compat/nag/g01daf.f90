@@ -2,6 +2,7 @@
 subroutine g01daf(n, pp, etol, errest, work, iw, ifail)
    use normscores_kinds, only: wp
    use normscores_faults, only: fault_none
+   use normscores_finite, only: is_nan
    use normscores_ifail, only: fail, finish, constraint
    use normscores_scores, only: normal_scores
    implicit none (type, external)
@@ -17,7 +18,7 @@ subroutine g01daf(n, pp, etol, errest, work, iw, ifail)
    errest = 0.0_wp
    if (n < 1) then
       call fail("G01DAF", 1, constraint("N", n, 1), ifail)
-   else if (.not. etol > 0.0_wp) then
+   else if (merge(0.0_wp, etol, is_nan(etol)) <= 0.0_wp) then
       call fail("G01DAF", 2, "ETOL must be positive.", ifail)
    else if (size(work)/3 < n/2) then
       call fail("G01DAF", 4, "IW must be at least 3*(N/2).", ifail)

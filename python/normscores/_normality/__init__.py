@@ -12,7 +12,6 @@ from .._data.floats import sorted_floats
 from .._samples import Axis, Samples, cut
 from .cautions import explain_nan, warn_beyond_royston
 from .options import Options, checked_options
-from .resampling import simulated_pvalues
 
 
 class ShapiroResult(tuple[Any, Any]):
@@ -174,8 +173,9 @@ def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
             incomplete = rows.start + np.flatnonzero(sizes[rows] < batch.data.shape[1])
             statistics[incomplete], pvalues[incomplete], causes[incomplete] = np.nan, np.nan, 0
 
-    if options.resamples:
-        pvalues = simulated_pvalues(options, statistics, sizes)
+    if options.resamples and samples.count:
+        simulation = options.below, options.above, options.resamples, options.seed
+        check(options.name, _f_normality.simulated_pvalues(codes[0], *simulation, sizes, statistics, pvalues))
     if np.count_nonzero(causes):
         explain_nan(options, causes)
     if options.method == "royston":

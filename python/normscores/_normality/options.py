@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple, SupportsIndex
 
 from .._core.arguments import Seed, censoring, generator, integer, option
-from .._core.codes import MAX_SCORES, METHOD
+from .._core.codes import MAX_MOMENT, MAX_SCORES, METHOD
 from .._data.steps import Step, read_step
 
 _CENSORED_RESAMPLES = 9999
@@ -16,7 +16,7 @@ class Options(NamedTuple):
     below: int
     above: int
     resamples: int  # 0 if the p-value is not simulated
-    rng: Seed
+    seed: int
     step: Step | None  # that the values were rounded to
 
     @property
@@ -48,11 +48,12 @@ def checked_options(
         raise ValueError("resolution needs the mean and variance of a whole sample, which censored hides")
     resamples = _CENSORED_RESAMPLES if below or above else 0
     if n_resamples is not None:
-        resamples = integer("n_resamples", n_resamples, 1)
+        resamples = integer("n_resamples", n_resamples, 1, MAX_MOMENT)
     if method == "royston" and resamples:
         raise ValueError(
             f'method="royston" takes its p-value from a formula for whole samples, but '
             f"{'censored' if below or above else 'n_resamples'} needs a simulated one; leave method out"
         )
-    source = None if rng is None else generator(rng)
-    return Options(test, method, average_ties, below, above, resamples, source, step)
+    source = generator(rng) if resamples or rng is not None else None  # a bad one is always an error
+    seed = int(source.integers(2**63)) if source and resamples else 0
+    return Options(test, method, average_ties, below, above, resamples, seed, step)

@@ -8,13 +8,13 @@ from .._core import _f_normality
 from .._core.arguments import Floats, Integers, censoring, flag, option, real
 from .._core.codes import MAX_SCORES
 from .._core.faults import check
-from .._core.simulation import Thinned
 from .._data.floats import finite, numbers_in
 from .._data.restore import name_of
 from .band import MAX_SIMULATED, half_widths
 from .labels import add_to_legend, name_sample
 from .lines import Design, check_quartiles, checked_line, fit_of
 from .style import checked_style, draw_points
+from .thinning import Thinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,9 @@ import numpy as np
 from .._core import _f_normality
 from .._core.arguments import Floats, Integers
 from .._core.faults import check
-from .._core.simulation import Thinned, sorted_normals, thin
 from .._exact import expected_value
 from .lines import Design, fit_of
+from .thinning import Thinned, thin
 
 MAX_SIMULATED = 0.9999  # a confidence beyond it would take minutes
 # With no more left by censoring, the normal quantile can hold a point more of the residuals than it should.
@@ -41,7 +41,7 @@ def _thinned(design: Design, depth_over_step: int, distance_over_step: int) -> T
         distances = distances[distances <= n // 4]
         beside = np.add.outer(design.anchors(), np.r_[-distances, 0, distances]).ravel()
         beside = beside[(beside > below) & (beside <= n - above)]
-    return thin(n, depth_over_step, below, above, beside.tolist())
+    return thin(n, depth_over_step, below, above, beside)
 
 
 @lru_cache(maxsize=1)
@@ -66,9 +66,7 @@ def _simulated_multiple(design: Design, band: str, confidence: float) -> float:
     # The largest residual among the ranks that were skipped is a little larger than those beside them.
     skipped = _OVERSHOOT * np.gradient(scores, ranks) / deviations * (np.sqrt(counts) - 1)
     replicates = max(10_000, 2_000_000 // len(ranks), math.ceil(50 / (1 - confidence)))
-    found = []
-    for draws in sorted_normals(thinned, replicates, np.random.default_rng(design.n)):
-        height, slope = (0, 1) if design.line == "given" else (draws @ weights.T).T[:, :, None]
-        residuals = np.abs((draws - height) / slope - (scores - centre)) / deviations + skipped
-        found.append(residuals.max(axis=1) if band == "simultaneous" else residuals.ravel())
-    return float(np.quantile(np.concatenate(found), confidence))
+    found = np.empty((replicates, 1 if band == "simultaneous" else len(ranks)))
+    terms = scores - centre, weights, 1 / deviations, skipped
+    check("qqplot", _f_normality.strays(design.n, ranks, *terms, design.n, found))
+    return float(np.quantile(found, confidence))

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._core.arguments import Floats, Integers, real
-from .._core.simulation import Thinned
+from .thinning import Thinned
 
 _FITTED = ("least_squares", "quartiles")
 

@@ -1,8 +1,13 @@
 /* Calls every function of normscores.h, with good arguments and bad. Compiled as C and as C++.
  * Arrays are on the heap and of exactly the size needed, so that a sanitizer sees any overrun. */
+#ifdef TRAP
+#define _GNU_SOURCE
+#include <fenv.h>
+#endif
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #ifdef STACK_BYTES
 #include <pthread.h>
 #endif
@@ -229,6 +234,76 @@ static void normality(void) {
     free(x);
 }
 
+static void simulated(void) {
+    const double three[3] = {0, 1, 4}, gap[3] = {0, NAN, 1};
+    double *x = doubles(50), w, p, exact_p, again;
+
+    STATUS(normscores_shapiro_wilk(3, three, NORMSCORES_METHOD_EXACT, 0, 0, 0, &w, &exact_p), OK);
+    STATUS(normscores_shapiro_wilk_simulated(3, three, 0, 0, 0, 99999, 1, &w, &p), OK);
+    NEAR(p, exact_p, 0.007);
+    STATUS(normscores_shapiro_wilk_simulated(3, three, 0, 0, 0, 99999, 1, &w, &again), OK);
+    CHECK(again == p);
+    STATUS(normscores_shapiro_wilk_simulated(3, three, 0, 0, 0, 99999, INT64_MIN, &w, &again), OK);
+    CHECK(again != p);
+    STATUS(normscores_shapiro_wilk_simulated(50, x, 0, 0, 0, 9, 1, &w, &p), CONSTANT);
+    x[48] = 1, x[49] = 99;
+    STATUS(normscores_shapiro_francia_simulated(50, x, 1, 999999000, 7, 99, 1, &w, &p), OK);
+    CHECK(p == 0.01);
+
+    STATUS(normscores_shapiro_wilk_simulated(3, three, 0, 0, 0, 0, 1, &w, &p), BAD_OPTION);
+    STATUS(normscores_shapiro_wilk_simulated(3, gap, 0, 0, 0, 9, 1, &w, &p), NOT_FINITE);
+    STATUS(normscores_shapiro_wilk_simulated(3, three, 0, -1, 0, 9, 1, &w, &p), SIZE_MISMATCH);
+    STATUS(normscores_shapiro_wilk_simulated(3, three, 0, 0, INT64_MAX, 9, 1, &w, &p), SAMPLE_TOO_LARGE);
+    STATUS(normscores_shapiro_francia_simulated(3, three, 0, 0, 9, 9, 1, &w, &p), SAMPLE_TOO_SMALL);
+    STATUS(normscores_shapiro_wilk_simulated(3, NULL, 0, 0, 0, 9, 1, &w, &p), NULL_POINTER);
+    STATUS(normscores_shapiro_francia_simulated(50, x, 0, 0, 0, 9, 1, NULL, &p), NULL_POINTER);
+    CHECK(p == 0.01); /* none of those wrote */
+    free(x);
+}
+
+static void sort_and_text(void) {
+    double x[6] = {2, -INFINITY, 0, -1, -0.0, -3}, gap[3] = {2, NAN, 1};
+    int status;
+
+    STATUS(normscores_sort(6, x), OK);
+    CHECK(x[0] == -INFINITY && x[1] == -3 && x[2] == -1 && signbit(x[3]) && !signbit(x[4]) && x[5] == 2);
+    STATUS(normscores_sort(0, x), OK);
+    STATUS(normscores_sort(3, gap), NOT_FINITE);
+    CHECK(gap[0] == 2 && gap[2] == 1);
+    STATUS(normscores_sort(-1, x), SAMPLE_TOO_SMALL);
+    STATUS(normscores_sort(INT64_MAX, x), SAMPLE_TOO_LARGE);
+    STATUS(normscores_sort(1, NULL), NULL_POINTER);
+
+    CHECK(strcmp(normscores_version(), NORMSCORES_VERSION) == 0);
+    CHECK(strcmp(normscores_status_message(NORMSCORES_NULL_POINTER), "a pointer is null") == 0);
+    CHECK(strcmp(normscores_status_message(-1), "unknown status") == 0);
+    CHECK(strcmp(normscores_status_message(INT32_MAX), "unknown status") == 0);
+    for (status = NORMSCORES_OK; status <= NORMSCORES_CONSTANT; status++)
+        CHECK(strcmp(normscores_status_message(status), normscores_status_message(status + 1)) != 0);
+}
+
+/* A NaN in each place, for the build that traps invalid operations. */
+static void not_a_number(void) {
+    const int64_t ranks[5] = {1, 2, 3, 4, 5};
+    const double good[5] = {1, 2, 3, 4, 5};
+    double x[5], results[10], estimates[4], w, p;
+    int k;
+
+    for (k = 0; k < 5; k++) {
+        memcpy(x, good, sizeof x);
+        x[k] = NAN;
+        STATUS(normscores_linear_moments(5, x, &w, &p), NOT_FINITE);
+        STATUS(normscores_linear_moments_at(5, x, ranks, 9, &w, &p), NOT_FINITE);
+        STATUS(normscores_linear_estimate(5, x, 0, 0, estimates, results), NOT_FINITE);
+        STATUS(normscores_linear_estimate_at(5, x, good, 9, estimates, results), NOT_FINITE);
+        STATUS(normscores_linear_estimate_at(5, good, x, 9, estimates, results), BAD_RANK);
+        STATUS(normscores_shapiro_francia(5, x, NORMSCORES_METHOD_EXACT, 0, 0, 0, &w, &p), NOT_FINITE);
+        STATUS(normscores_unround(5, x, 1), NOT_FINITE);
+        STATUS(normscores_rank_scores(5, x, NORMSCORES_SCORES_RANK, NORMSCORES_TIES_MIN, 0, results), OK);
+        CHECK(isnan(results[k]) && results[k == 4 ? 3 : 4] == 4);
+    }
+}
+
 static void rounding(void) {
     double *x = doubles(4), close[3] = {0, 0.4, 2};
 
@@ -256,11 +331,17 @@ static void *everything(void *unused) {
     linear();
     observed();
     normality();
+    simulated();
+    sort_and_text();
+    not_a_number();
     rounding();
     return unused;
 }
 
 int main(void) {
+#ifdef TRAP
+    feenableexcept(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+#endif
 #ifdef STACK_BYTES
     /* The guard is wide enough that no frame can step over it. */
     pthread_attr_t attributes;

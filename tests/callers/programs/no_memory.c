@@ -49,6 +49,7 @@ static void published(void) {
     TRY(normscores_nscor1(results, 10, 5, work));
     TRY(normscores_nscor2(results, 10, 5));
     TRY(isnan(normscores_alnfac(9) + normscores_correc(1, 9) + normscores_alnorm(1, 1)));
+    TRY(!normscores_version() || !normscores_status_message(4));
     TRY(normscores_ppnd(0.9, results));
     TRY(normscores_sumsq(50, results, results + 1, results + 2));
     TRY(normscores_v11(50, results));
@@ -95,6 +96,9 @@ static void observed(int64_t n) {
             TRY(normscores_rank_scores(n, samples[k], NORMSCORES_SCORES_NORMAL, ties, 1, results));
             TRY(normscores_rank_scores(n, samples[k], NORMSCORES_SCORES_SAVAGE, ties, 1, results));
         }
+    TRY(normscores_sort(n, memcpy(places, mixed, sizeof mixed)));
+    TRY(normscores_shapiro_wilk_simulated(n, x, 1, 0, 0, 3, 1, results, other));
+    TRY(normscores_shapiro_francia_simulated(n, x, 0, 3, 200, 3, 1, results, other));
     TRY(normscores_unround(n, memcpy(places, x, sizeof x), 1));
     for (average = 0; average < 2; average++) {
         for (method = NORMSCORES_METHOD_EXACT; method <= NORMSCORES_METHOD_ROYSTON; method++) {

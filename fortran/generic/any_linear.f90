@@ -1,0 +1,172 @@
+!> The linear statistics for integers of either kind, as in normscores_any_exact, and the estimates without weights.
+module normscores_any_linear
+   use normscores_kinds, only: wp, ik
+   use normscores_faults, only: fault_none, fault_no_memory, fault_sample_too_large
+   use normscores_any_exact, only: widen
+   use normscores_combinations, only: linear_moments_at
+   use normscores_estimates, only: linear_estimate, linear_estimate_at
+   use normscores_limits, only: max_linear
+   implicit none (type, external)
+   private
+   public :: linear_moments_at, linear_estimate, linear_estimate_at
+
+   interface linear_moments_at
+      procedure linear_moments_at, linear_moments_at_dd, linear_moments_at_dl, linear_moments_at_ld
+   end interface linear_moments_at
+
+   interface linear_estimate
+      procedure linear_estimate, weighted_dd, weighted_dl, weighted_ld, bare_dd, bare_dl, bare_ld, bare_ll
+   end interface linear_estimate
+
+   interface linear_estimate_at
+      procedure linear_estimate_at, weighted_at_d, bare_at_d, bare_at_l
+   end interface linear_estimate_at
+
+contains
+
+   pure subroutine linear_moments_at_dd(weights, ranks, n, mean, variance, status)
+      real(wp), intent(in) :: weights(:)
+      integer, intent(in) :: ranks(:), n
+      real(wp), intent(inout) :: mean, variance
+      integer, intent(out) :: status
+      integer(ik), allocatable :: wide(:)
+
+      call widen(ranks, wide, status)
+      if (status == fault_none) call linear_moments_at(weights, wide, int(n, ik), mean, variance, status)
+   end subroutine linear_moments_at_dd
+
+   pure subroutine linear_moments_at_dl(weights, ranks, n, mean, variance, status)
+      real(wp), intent(in) :: weights(:)
+      integer, intent(in) :: ranks(:)
+      integer(ik), intent(in) :: n
+      real(wp), intent(inout) :: mean, variance
+      integer, intent(out) :: status
+      integer(ik), allocatable :: wide(:)
+
+      call widen(ranks, wide, status)
+      if (status == fault_none) call linear_moments_at(weights, wide, n, mean, variance, status)
+   end subroutine linear_moments_at_dl
+
+   pure subroutine linear_moments_at_ld(weights, ranks, n, mean, variance, status)
+      real(wp), intent(in) :: weights(:)
+      integer(ik), intent(in) :: ranks(:)
+      integer, intent(in) :: n
+      real(wp), intent(inout) :: mean, variance
+      integer, intent(out) :: status
+
+      call linear_moments_at(weights, ranks, int(n, ik), mean, variance, status)
+   end subroutine linear_moments_at_ld
+
+   pure subroutine weighted_dd(x, below, above, estimates, weights, status)
+      real(wp), intent(in) :: x(:)
+      integer, intent(in) :: below, above
+      real(wp), intent(inout) :: estimates(4)
+      real(wp), contiguous, intent(inout) :: weights(:, :)
+      integer, intent(out) :: status
+
+      call linear_estimate(x, int(below, ik), int(above, ik), estimates, weights, status)
+   end subroutine weighted_dd
+
+   pure subroutine weighted_dl(x, below, above, estimates, weights, status)
+      real(wp), intent(in) :: x(:)
+      integer, intent(in) :: below
+      integer(ik), intent(in) :: above
+      real(wp), intent(inout) :: estimates(4)
+      real(wp), contiguous, intent(inout) :: weights(:, :)
+      integer, intent(out) :: status
+
+      call linear_estimate(x, int(below, ik), above, estimates, weights, status)
+   end subroutine weighted_dl
+
+   pure subroutine weighted_ld(x, below, above, estimates, weights, status)
+      real(wp), intent(in) :: x(:)
+      integer(ik), intent(in) :: below
+      integer, intent(in) :: above
+      real(wp), intent(inout) :: estimates(4)
+      real(wp), contiguous, intent(inout) :: weights(:, :)
+      integer, intent(out) :: status
+
+      call linear_estimate(x, below, int(above, ik), estimates, weights, status)
+   end subroutine weighted_ld
+
+   pure subroutine bare_dd(x, below, above, estimates, status)
+      real(wp), intent(in) :: x(:)
+      integer, intent(in) :: below, above
+      real(wp), intent(inout) :: estimates(4)
+      integer, intent(out) :: status
+
+      call bare_ll(x, int(below, ik), int(above, ik), estimates, status)
+   end subroutine bare_dd
+
+   pure subroutine bare_dl(x, below, above, estimates, status)
+      real(wp), intent(in) :: x(:)
+      integer, intent(in) :: below
+      integer(ik), intent(in) :: above
+      real(wp), intent(inout) :: estimates(4)
+      integer, intent(out) :: status
+
+      call bare_ll(x, int(below, ik), above, estimates, status)
+   end subroutine bare_dl
+
+   pure subroutine bare_ld(x, below, above, estimates, status)
+      real(wp), intent(in) :: x(:)
+      integer(ik), intent(in) :: below
+      integer, intent(in) :: above
+      real(wp), intent(inout) :: estimates(4)
+      integer, intent(out) :: status
+
+      call bare_ll(x, below, int(above, ik), estimates, status)
+   end subroutine bare_ld
+
+   pure subroutine bare_ll(x, below, above, estimates, status)
+      real(wp), intent(in) :: x(:)
+      integer(ik), intent(in) :: below, above
+      real(wp), intent(inout) :: estimates(4)
+      integer, intent(out) :: status
+      real(wp), allocatable :: weights(:, :)
+
+      call reserve_weights(x, weights, status)
+      if (status == fault_none) call linear_estimate(x, below, above, estimates, weights, status)
+   end subroutine bare_ll
+
+   pure subroutine weighted_at_d(x, ranks, n, estimates, weights, status)
+      real(wp), intent(in) :: x(:), ranks(:)
+      integer, intent(in) :: n
+      real(wp), intent(inout) :: estimates(4)
+      real(wp), contiguous, intent(inout) :: weights(:, :)
+      integer, intent(out) :: status
+
+      call linear_estimate_at(x, ranks, int(n, ik), estimates, weights, status)
+   end subroutine weighted_at_d
+
+   pure subroutine bare_at_d(x, ranks, n, estimates, status)
+      real(wp), intent(in) :: x(:), ranks(:)
+      integer, intent(in) :: n
+      real(wp), intent(inout) :: estimates(4)
+      integer, intent(out) :: status
+
+      call bare_at_l(x, ranks, int(n, ik), estimates, status)
+   end subroutine bare_at_d
+
+   pure subroutine bare_at_l(x, ranks, n, estimates, status)
+      real(wp), intent(in) :: x(:), ranks(:)
+      integer(ik), intent(in) :: n
+      real(wp), intent(inout) :: estimates(4)
+      integer, intent(out) :: status
+      real(wp), allocatable :: weights(:, :)
+
+      call reserve_weights(x, weights, status)
+      if (status == fault_none) call linear_estimate_at(x, ranks, n, estimates, weights, status)
+   end subroutine bare_at_l
+
+   pure subroutine reserve_weights(x, weights, status)
+      real(wp), intent(in) :: x(:)
+      real(wp), allocatable, intent(out) :: weights(:, :)
+      integer, intent(out) :: status
+
+      status = fault_sample_too_large
+      if (size(x, kind=ik) > max_linear) return
+      allocate (weights(size(x), 2), stat=status)
+      if (status /= fault_none) status = fault_no_memory
+   end subroutine reserve_weights
+end module normscores_any_linear

@@ -1,0 +1,157 @@
+!> p-values of W and W' from simulated samples, at a cost that does not depend on n.
+!>
+!> Each is (1 + the simulated samples that fit no better)/(1 + resamples), which is never too small. Samples of one
+!> size share their simulation, and a p-value does not depend on the other samples.
+module normscores_resampling
+   use normscores_kinds, only: wp, ik
+   use normscores_faults, only: fault_none, fault_no_memory
+   use normscores_expansion, only: expansion, start_expansion, means_at
+   use normscores_finite, only: is_nan
+   use normscores_options, only: test_options, test_wilk
+   use normscores_real_sort, only: normscores_sort
+   use normscores_sampler, only: sampler, start_sampler, draw_sample
+   use normscores_size_order, only: link_by_size
+   use normscores_sums, only: dot
+   use normscores_thinned_ranks, only: thinned, thin
+   use normscores_weights, only: wilk_weights_at
+   implicit none (type, external)
+   private
+   public :: simulate_pvalues
+
+   integer(ik), parameter :: depth_over_step = 30
+
+contains
+
+   pure subroutine simulate_pvalues(options, sizes, statistics, pvalues, status)
+      type(test_options), intent(in) :: options
+      integer(ik), intent(in) :: sizes(:)  !! how many values of each sample were observed
+      real(wp), intent(in) :: statistics(:)
+      real(wp), intent(inout) :: pvalues(:)  !! untouched where the statistic is NaN
+      integer, intent(out) :: status
+      integer(ik), allocatable :: next(:), heads(:), no_better(:)
+      real(wp), allocatable :: observed(:)
+      integer(ik) :: n, sample, count
+
+      allocate (next(size(sizes, kind=ik)), stat=status)
+      if (status == fault_none) then
+         next = merge(0_ik, sizes, is_nan(statistics))
+         call link_by_size(next, heads, status)
+      end if
+      if (status == fault_none) allocate (observed(size(sizes, kind=ik)), stat=status)
+      if (status == fault_none) allocate (no_better(size(sizes, kind=ik) + 1), stat=status)
+      if (status /= fault_none) then
+         status = fault_no_memory
+         return
+      end if
+
+      do n = max(lbound(heads, 1, ik), 1_ik), ubound(heads, 1, ik)
+         count = 0
+         sample = heads(n)
+         do while (sample /= 0)
+            count = count + 1
+            observed(count) = statistics(sample)
+            sample = next(sample)
+         end do
+         if (count == 0) cycle
+         call normscores_sort(observed(:count), status)
+         if (status == fault_none) call count_no_better(options, n, observed(:count), no_better, status)
+         if (status /= fault_none) return
+         sample = heads(n)
+         do while (sample /= 0)
+            pvalues(sample) = (1.0_wp + real(no_better(place_of(statistics(sample), observed(:count))), wp)) &
+                              /(1.0_wp + real(options%resamples, wp))
+            sample = next(sample)
+         end do
+      end do
+   end subroutine simulate_pvalues
+
+   pure subroutine count_no_better(options, count, observed, no_better, status)
+      type(test_options), intent(in) :: options
+      integer(ik), intent(in) :: count
+      real(wp), intent(in) :: observed(:)  !! ascending statistics
+      integer(ik), intent(out) :: no_better(size(observed, kind=ik) + 1)
+      integer, intent(out) :: status
+      type(thinned) :: some
+      type(sampler) :: source
+      real(wp), allocatable :: work(:, :)
+      real(wp) :: total, spread, statistic
+      integer(ik) :: n, length, k, place, none(0)
+
+      n = options%below + count + options%above
+      call thin(some, n, depth_over_step, options%below, options%above, none, status)
+      if (status /= fault_none) return
+      length = size(some%ranks, kind=ik)
+      allocate (work(length, 3), stat=status)
+      if (status == fault_none) call start_sampler(source, some%n, some%ranks, options%seed, status)
+      if (status == fault_none) call weights_at(options%test, some, work(:, 1), status)
+      if (status /= fault_none) then
+         status = fault_no_memory
+         return
+      end if
+
+      associate (x => work(:, 1), counted => work(:, 2), weights => work(:, 3))
+         total = real(count, wp)
+         call centre(some%counts, total, x, weights)
+         spread = dot(length, x, weights)
+         no_better = 0
+         do k = 1, options%resamples
+            call draw_sample(source, x)
+            call centre(some%counts, total, x, counted)
+            statistic = dot(length, x, weights)**2/max(spread*dot(length, x, counted), tiny(spread))
+            place = place_of(statistic, observed)
+            no_better(place) = no_better(place) + 1
+         end do
+      end associate
+      do k = 2, size(observed, kind=ik)
+         no_better(k) = no_better(k) + no_better(k - 1)
+      end do
+   end subroutine count_no_better
+
+   pure subroutine weights_at(test, some, weights, status)
+      integer, intent(in) :: test
+      type(thinned), intent(in) :: some
+      real(wp), contiguous, intent(out) :: weights(:)
+      integer, intent(out) :: status
+      type(expansion) :: runs
+
+      status = fault_none
+      if (test == test_wilk) then
+         call wilk_weights_at(some%ranks, some%n, weights)
+      else
+         call start_expansion(runs, some%n, status, means_only=.true.)
+         if (status == fault_none) call means_at(runs, some%ranks, weights)
+      end if
+   end subroutine weights_at
+
+   !> The first of the ascending values that is at least x, or one past the last.
+   pure integer(ik) function place_of(x, values) result(low)
+      real(wp), intent(in) :: x, values(:)
+      integer(ik) :: high, middle
+
+      low = 1
+      high = size(values, kind=ik) + 1
+      do while (low < high)
+         middle = (low + high)/2
+         if (values(middle) < x) then
+            low = middle + 1
+         else
+            high = middle
+         end if
+      end do
+   end function place_of
+
+   !> Takes out the mean. The shift before that keeps the digits of a narrow window.
+   pure subroutine centre(counts, total, values, counted)
+      real(wp), contiguous, intent(in) :: counts(:)
+      real(wp), intent(in) :: total
+      real(wp), intent(inout) :: values(size(counts))
+      real(wp), intent(out) :: counted(size(counts))  !! the values times their counts
+      real(wp) :: shift
+
+      shift = values(size(values)/2 + 1)
+      values = values - shift
+      shift = dot(size(values, kind=ik), counts, values)/total
+      values = values - shift
+      counted = counts*values
+   end subroutine centre
+end module normscores_resampling
