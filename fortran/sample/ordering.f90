@@ -142,7 +142,7 @@ contains
       integer(ik), intent(out) :: first, last  !! of the values that are not missing
       integer(ik), intent(out) :: untied  !! the position up to which they ascend strictly
       integer(c_int8_t), optional, intent(in) :: masked(n)
-      integer(ik) :: k
+      integer(ik) :: key, before, k
 
       do first = 1, n
          if (.not. is_missing(first, values, is_real, masked)) exit
@@ -150,13 +150,16 @@ contains
       do last = n, first, -1
          if (.not. is_missing(last, values, is_real, masked)) exit
       end do
+      key = key_of(values(min(first, n)), is_real)
       do k = first, last - 1
-         if (.not. is_below(values(k), values(k + 1), is_real)) exit
+         before = key
+         key = key_of(values(k + 1), is_real)
+         if (key <= before) exit
       end do
       untied = k
       ascends = .false.
       do k = untied, last - 1
-         if (.not. is_at_most(values(k), values(k + 1), is_real)) return
+         if (is_below(values(k + 1), values(k), is_real)) return
       end do
       ascends = .true.
       if (present(masked)) ascends = all(masked(first:last) == 0)
@@ -180,27 +183,13 @@ contains
       last = k
    end subroutine next_tie
 
-   !> A NaN is neither this nor the next. They go by keys, since comparing a NaN may trap.
+   !> By keys, since comparing a NaN may trap. Its key lies beyond the infinities, so it breaks any ascent.
    pure logical function is_below(a, b, is_real)
       integer(ik), intent(in) :: a, b
       logical, intent(in) :: is_real
 
-      is_below = key_of(a, is_real) < key_of(b, is_real) .and. .not. either_is_nan(a, b, is_real)
+      is_below = key_of(a, is_real) < key_of(b, is_real)
    end function is_below
-
-   pure logical function is_at_most(a, b, is_real)
-      integer(ik), intent(in) :: a, b
-      logical, intent(in) :: is_real
-
-      is_at_most = key_of(a, is_real) <= key_of(b, is_real) .and. .not. either_is_nan(a, b, is_real)
-   end function is_at_most
-
-   pure logical function either_is_nan(a, b, is_real)
-      integer(ik), intent(in) :: a, b
-      logical, intent(in) :: is_real
-
-      either_is_nan = is_real .and. max(iand(a, magnitude_bits), iand(b, magnitude_bits)) > infinity_bits
-   end function either_is_nan
 
    pure integer(ik) function count_present(n, values, is_real, masked) result(found)
       integer(ik), intent(in) :: n, values(n)
