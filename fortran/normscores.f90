@@ -24,7 +24,7 @@ module normscores
    use normscores_options, only: method_exact, method_royston
    use normscores_real_sort, only: normscores_sort
    use normscores_rounding, only: unround
-   use normscores_score_table, only: scores_rank, scores_savage
+   use normscores_score_curve, only: scores_rank, scores_savage
    use normscores_ties, only: ties_average, ties_min, ties_max, ties_ordinal, ties_random, ties_midrank
    implicit none (type, external)
    public

@@ -7,8 +7,7 @@ module normscores_knots
    use normscores_faults, only: fault_none
    use normscores_limits, only: max_scores
    use normscores_quantile, only: quantile
-   use normscores_score_curve, only: score_curve, start_curve, curve_score, curve_mean
-   use normscores_score_table, only: score_table, reserve_table, fill_table
+   use normscores_score_table, only: score_table, reserve_table, fill_table, follow_curve
    use normscores_sums, only: add_term
    use normscores_ties, only: score_counts, ties_min, ties_max, ties_midrank
    implicit none (type, external)
@@ -28,40 +27,22 @@ contains
       integer, intent(out) :: status
       type(score_table) :: table
       integer(ik) :: n
+      logical :: tabulated
 
-      status = fault_none
       n = sum(counts)
-      if (n > min(max(always_tabulated, tabulated_per_row*rows), max_scores)) then
-         call knots_from_curve(counts, n, kind, ties, scores)
-         return
-      end if
-      call reserve_table(table, kind, n, ties == ties_midrank, status)
+      tabulated = n <= min(max(always_tabulated, tabulated_per_row*rows), max_scores)
+      call reserve_table(table, kind, merge(n, 0_ik, tabulated), ties == ties_midrank, status)
       if (status /= fault_none) return
-      call fill_table(table, n)
+      if (tabulated) then
+         call fill_table(table, n, size(counts, kind=ik))
+      else
+         call follow_curve(table, n)
+      end if
       call score_counts(table, ties_min, counts, scores(:, 1))
       call score_counts(table, ties, counts, scores(:, 2))
       call score_counts(table, ties_max, counts, scores(:, 3))
+      if (.not. tabulated) call keep_ascending(scores)
    end subroutine counted_knots
-
-   pure subroutine knots_from_curve(counts, n, kind, ties, scores)
-      integer(ik), intent(in) :: counts(:), n
-      integer, intent(in) :: kind, ties
-      real(wp), intent(out) :: scores(:, :)
-      type(score_curve) :: curve
-      integer(ik) :: first, last, k
-
-      call start_curve(curve, kind, n)
-      last = 0
-      do k = 1, size(counts, kind=ik)
-         first = last + 1
-         last = last + counts(k)
-         scores(k, 1) = curve_score(curve, first, first)
-         if (ties == ties_midrank) scores(k, 2) = curve_score(curve, first, last)
-         if (ties /= ties_midrank) scores(k, 2) = curve_mean(curve, first, last)
-         scores(k, 3) = curve_score(curve, last, last)
-      end do
-      call keep_ascending(scores)
-   end subroutine knots_from_curve
 
    !> The normal quantile of the share of the weight below a value's middle, as in GSLIB. Its range runs between
    !> the middles of its first and last rows, each with their mean weight.

@@ -10,7 +10,7 @@ module normscores_ordering
    use normscores_word_sort, only: sort_words
    implicit none (type, external)
    private
-   public :: pack_words, settle_order, sort_order, count_present, find_ascent, next_tie
+   public :: pack_words, settle_order, sort_order, count_present, find_ascent, next_tie, is_below
 
 contains
 

@@ -5,7 +5,7 @@ module normscores_ranking
    use normscores_faults, only: fault_none, fault_size_mismatch, fault_no_memory, fault_bad_option
    use normscores_limits, only: size_fault, max_scores
    use normscores_ordering, only: sort_order
-   use normscores_score_table, only: scores_rank
+   use normscores_score_curve, only: scores_rank
    use normscores_scores, only: scores_normal, scores_hazen
    use normscores_shortcuts, only: try_batch
    use normscores_ties, only: scorer, reserve_scorer, score_sample, ties_average, ties_midrank

@@ -1,4 +1,4 @@
-!> What normscores_score_table gives, for samples too large for a table, at a cost that grows as log n.
+!> The scores of single ranks and the means of runs of them, without a table, at a cost that grows as log n.
 !>
 !> Beyond the ranks at an end, which are listed, each kind of score is smooth in the rank. Its sum over many
 !> ranks is then that of a few polynomials, on panels that widen with their depth. The depth counts from the
@@ -7,12 +7,13 @@ module normscores_score_curve
    use normscores_kinds, only: wp, ik
    use normscores_chebyshev, only: chebyshev_nodes, interpolate, many_nodes
    use normscores_mean_series, only: mean_at
-   use normscores_score_table, only: scores_rank, scores_savage
    use normscores_scores, only: formula_score, scores_normal
    implicit none (type, external)
    private
    public :: start_curve, curve_score, curve_mean
 
+   !> The other kinds are those of normscores_scores.
+   integer, parameter, public :: scores_rank = 0, scores_savage = 5
    integer, parameter :: last_listed = 127
 
    type, public :: score_curve

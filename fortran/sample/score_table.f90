@@ -1,16 +1,20 @@
 !> The scores of the ranks 1..n, of any kind. The antisymmetric kinds store only their lower half.
+!>
+!> A long sample with few distinct values needs few scores, and takes them from normscores_score_curve instead. The
+!> choice depends on the sample alone, so that its scores have the same bits by every path.
 module normscores_score_table
    use, intrinsic :: iso_fortran_env, only: int32
    use normscores_kinds, only: wp, ik
    use normscores_faults, only: fault_none, fault_no_memory
    use normscores_panels, only: mirror
+   use normscores_score_curve, only: score_curve, start_curve, curve_score, curve_mean, scores_rank, scores_savage
    use normscores_scores, only: lower_scores
    implicit none (type, external)
    private
-   public :: reserve_table, fill_table, score_at, copy_scores, scatter_scores, mean_score, midrank_score
+   public :: reserve_table, most_for_curve, fill_table, follow_curve
+   public :: score_at, copy_scores, scatter_scores, mean_score, midrank_score
 
-   !> The other kinds are those of normscores_scores.
-   integer, parameter, public :: scores_rank = 0, scores_savage = 5
+   integer(ik), parameter :: least_for_curve = 2_ik**16, ranks_per_value = 2048
 
    type, public :: score_table
       private
@@ -18,7 +22,8 @@ module normscores_score_table
       integer(ik) :: n, stored
       real(wp), allocatable :: values(:)   !! of the ranks 1..stored
       real(wp), allocatable :: between(:)  !! of the ranks 3/2, 5/2, ... below the median
-      logical :: has_between
+      logical :: has_between, follows_curve
+      type(score_curve) :: curve
    end type score_table
 
 contains
@@ -48,21 +53,47 @@ contains
 
       table%kind = kind
       table%n = -1
+      table%follows_curve = .false.
       count = stored_count(kind, largest)
       allocate (table%values(count), stat=status)
       if (status == fault_none .and. midranks .and. kind /= scores_savage) allocate (table%between(count), stat=status)
       if (status /= fault_none) status = fault_no_memory
    end subroutine reserve_table
 
+   !> A sample of n with at most this many distinct values follows the curve. Savage scores would lose digits on it.
+   pure integer(ik) function most_for_curve(table, n) result(distinct)
+      type(score_table), intent(in) :: table
+      integer(ik), intent(in) :: n
+
+      distinct = -1
+      if (n >= least_for_curve .and. table%kind /= scores_savage) distinct = n/ranks_per_value
+   end function most_for_curve
+
+   pure subroutine follow_curve(table, n)
+      type(score_table), intent(inout) :: table
+      integer(ik), intent(in) :: n  !! it may be above the size that was reserved
+
+      table%n = n
+      table%stored = 0
+      table%follows_curve = .true.
+      call start_curve(table%curve, table%kind, n)
+   end subroutine follow_curve
+
    !> Does nothing if the table already holds the scores for this n.
-   pure subroutine fill_table(table, n)
+   pure subroutine fill_table(table, n, distinct)
       type(score_table), intent(inout) :: table
       integer(ik), intent(in) :: n
+      integer(ik), intent(in) :: distinct  !! how many different scores are needed, or any number above most_for_curve
       real(wp) :: total, lost, step
       integer(ik) :: k
 
-      if (n == table%n) return
+      if (distinct <= most_for_curve(table, n)) then
+         call follow_curve(table, n)
+         return
+      end if
+      if (n == table%n .and. .not. table%follows_curve) return
       table%n = n
+      table%follows_curve = .false.
       table%stored = stored_count(table%kind, n)
       table%has_between = .false.
       if (table%stored == 0) return
@@ -90,6 +121,8 @@ contains
          score_at = table%values(rank)
       else if (table%kind == scores_rank) then
          score_at = real(rank, wp)
+      else if (table%follows_curve) then
+         score_at = curve_score(table%curve, rank, rank)
       else
          score_at = -table%values(table%n + 1 - rank)
       end if
@@ -103,9 +136,9 @@ contains
 
       stored = max(first - 1, min(last, table%stored))
       scores(:stored) = table%values(first:stored)
-      if (table%kind == scores_rank) then
+      if (table%kind == scores_rank .or. table%follows_curve) then
          do rank = first, last
-            scores(rank) = real(rank, wp)
+            scores(rank) = score_at(table, rank)
          end do
       else
          call mirror(table%values(table%n + 1 - last:table%n - stored), scores(stored + 1:))
@@ -133,6 +166,9 @@ contains
 
       if (table%kind == scores_rank) then
          mean_score = 0.5_wp*real(first + last, wp)
+         return
+      else if (table%follows_curve) then
+         mean_score = curve_mean(table%curve, first, last)
          return
       end if
       ! Ranks that mirror each other are left out, so that they cancel exactly.
@@ -174,6 +210,8 @@ contains
          score = score_at(table, below)
       else if (table%kind == scores_rank) then
          score = real(below, wp) + 0.5_wp
+      else if (table%follows_curve) then
+         score = curve_score(table%curve, first, last)
       else if (table%kind == scores_savage) then
          score = table%values(below) + digamma_half_step(table%n - below)
       else if (2*below == table%n) then

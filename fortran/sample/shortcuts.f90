@@ -5,8 +5,8 @@ module normscores_shortcuts
    use, intrinsic :: iso_fortran_env, only: int32
    use normscores_kinds, only: wp, ik, nan
    use normscores_faults, only: fault_none, fault_no_memory
-   use normscores_ordering, only: sort_order, count_present, find_ascent, next_tie
-   use normscores_score_table, only: score_table, reserve_table, fill_table, copy_scores
+   use normscores_ordering, only: sort_order, count_present, find_ascent, next_tie, is_below
+   use normscores_score_table, only: score_table, reserve_table, most_for_curve, fill_table, copy_scores
    use normscores_scores, only: normal_scores
    use normscores_size_order, only: link_by_size
    use normscores_tally, only: tally, reserve_tally, clear_tally, add_to_tally
@@ -136,7 +136,7 @@ contains
       integer(ik), intent(in) :: n, values(n), untied
       real(wp), intent(out) :: scores(n)
       real(wp) :: shared
-      integer(ik) :: done, first, last
+      integer(ik) :: most, distinct, done, first, last
       integer :: status
 
       ! A long sample without ties is spared the table, if its kind of score can be written directly.
@@ -144,7 +144,14 @@ contains
          call normal_scores(scores, status, self%kind)
          if (status == fault_none) return
       end if
-      call fill_table(self%table, n)
+      distinct = merge(n, 1_ik, self%ties == ties_ordinal)
+      most = most_for_curve(self%table, n)
+      do first = 2, n
+         if (distinct > most) exit
+         if (values(first) == values(first - 1)) cycle
+         if (is_below(values(first - 1), values(first), self%is_real)) distinct = distinct + 1
+      end do
+      call fill_table(self%table, n, distinct)
       done = 0
       do while (done < n)
          first = merge(n, max(done + 1, untied), self%ties == ties_ordinal)
@@ -203,7 +210,7 @@ contains
          self%counts(distinct) = self%counts(distinct) + self%tally%counts(abs(self%order(k)))
       end do
 
-      call fill_table(self%table, sum(self%counts(:distinct)))
+      call fill_table(self%table, sum(self%counts(:distinct)), distinct)
       call score_counts(self%table, self%ties, self%counts(:distinct), self%ascending(:distinct))
 
       self%by_code(:keys) = nan

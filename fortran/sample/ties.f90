@@ -3,8 +3,8 @@ module normscores_ties
    use, intrinsic :: iso_fortran_env, only: int32
    use normscores_kinds, only: wp, ik, nan
    use normscores_faults, only: fault_none, fault_no_memory
-   use normscores_score_table, only: score_table, reserve_table, fill_table, score_at, scatter_scores, mean_score, &
-                                     midrank_score
+   use normscores_score_table, only: score_table, reserve_table, most_for_curve, fill_table, score_at, &
+                                     scatter_scores, mean_score, midrank_score
    use normscores_shuffle, only: generator, seeded, shuffle
    use normscores_size_order, only: link_by_size
    implicit none (type, external)
@@ -97,9 +97,15 @@ contains
       type(scorer), intent(inout) :: self
       integer(ik), intent(in) :: n
       real(wp), contiguous, intent(out) :: scores(:)
-      integer(ik) :: done, first, last
+      integer(ik) :: most, distinct, done, first, last
 
-      call fill_table(self%table, n)
+      distinct = merge(n, 0_ik, self%ties == ties_ordinal .or. self%ties == ties_random)
+      most = most_for_curve(self%table, n)
+      do first = 1, n
+         if (distinct > most) exit
+         if (self%order(first) > 0) distinct = distinct + 1
+      end do
+      call fill_table(self%table, n, distinct)
       if (n < size(scores, kind=ik)) scores = nan
 
       ! Ranks up to done are scored, and first..last is the next group of ties.

@@ -233,3 +233,19 @@ def test_batches_with_and_without_a_shortcut_in_one_call():
     x[200:700] = x[200:700].round()
     x[900:].sort()
     np.testing.assert_array_equal(ns.rank_scores(x, "rank", axis=1), stats.rankdata(x, axis=1))
+
+
+@pytest.mark.parametrize("kind", ["normal", "blom"])
+@pytest.mark.parametrize("distinct", [2, 39, 40])
+def test_a_long_sample_of_few_values_needs_no_table(kind, distinct):
+    """Up to 39 values of 80,000 follow the curve. Counts, an ascent and a sort must all agree."""
+    rng = np.random.default_rng(distinct)
+    x = np.r_[0, distinct - 1, np.arange(79_998) % max(distinct - 2, 1) + 1].astype(float)
+    shuffled, table = rng.permutation(x), ns.normal_scores(len(x), "exact" if kind == "normal" else kind)
+    for ties in ("average", "min", "max", "midrank"):
+        counted = ns.rank_scores(shuffled, kind, ties)
+        beside_another = ns.rank_scores([rng.normal(size=len(x)), shuffled], kind, ties, axis=1)[1]
+        assert np.array_equal(counted, beside_another)
+        assert np.array_equal(np.sort(counted), ns.rank_scores(np.sort(x), kind, ties))
+    means = [math.fsum(part) / len(part) for part in np.split(table, np.flatnonzero(np.diff(np.sort(x))) + 1)]
+    np.testing.assert_allclose(np.unique(ns.rank_scores(shuffled, kind)), means, rtol=3e-15, atol=1e-18)
