@@ -73,6 +73,7 @@ layers = {
     'linear/weights.f90',
   ]],
   'sample': [['base', 'exact'], [
+    'sample/fitting.f90',
     'sample/groups.f90',
     'sample/interpolation.f90',
     'sample/knots.f90',

@@ -84,12 +84,13 @@ contains
       end do
    end subroutine c_settle
 
-   integer(c_int) function c_score(samples, n, scores, kind, ties, seed) result(status) &
+   integer(c_int) function c_score(samples, n, scores, scored, kind, ties, seed) result(status) &
       bind(c, name="normscores_stage_score")
       integer(c_int64_t), value, intent(in) :: samples, n, seed
       real(c_double), intent(inout) :: scores(n, samples)
+      integer(c_int8_t), intent(in) :: scored(samples)
       integer(c_int), value, intent(in) :: kind, ties
 
-      call score_in_place(scores, kind, ties, seed, status)
+      call score_in_place(scores, scored, kind, ties, seed, status)
    end function c_score
 end module normscores_c_rank_stages

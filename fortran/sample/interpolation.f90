@@ -2,22 +2,26 @@
 !> them, and neither overflows nor loses small differences at any scale.
 !>
 !> A knot may own a range on either side. The map is flat over a range that it maps from, and jumps over one
-!> that it maps to.
+!> that it maps to. Rounding error must not carry a value over such a jump, so a value close to the knot counts as it.
 module normscores_interpolation
    use normscores_kinds, only: wp, ik, nan
    implicit none (type, external)
    private
    public :: map_through
 
+   !> Which knots draw close values to them: none; those with a jump; or all, for data that passed through float32.
+   integer, parameter, public :: snap_none = 0, snap_ties = 1, snap_single = 2
+
 contains
 
-   pure subroutine map_through(from_low, from_high, to_low, to, to_high, extend, x)
+   pure subroutine map_through(from_low, from_high, to_low, to, to_high, extend, snap, x)
       real(wp), contiguous, intent(in) :: from_low(:), from_high(:)  !! finite; without any knot, all is NaN
       real(wp), contiguous, intent(in) :: to_low(:), to(:), to_high(:)
       logical, intent(in) :: extend  !! beyond the ends, carry on with the overall slope; or else hold the end
+      integer, intent(in) :: snap
       real(wp), contiguous, intent(inout) :: x(:)  !! a NaN stays
       integer(ik), parameter :: batch = 64
-      integer(ik) :: places(batch), first, last, top, k, j
+      integer(ik) :: places(batch), first, last, top, k, j, near
       logical :: sloping
 
       top = size(to, kind=ik)
@@ -31,7 +35,16 @@ contains
          call locate(from_low, x(first:last), places)
          do k = first, last
             j = places(k - first + 1)
-            if (x(k) > from_high(j) .and. j < top) then
+            near = 0
+            if (snap /= snap_none .and. top > 1) then
+               if (snap == snap_single .or. to_low(j) < to_high(j) .or. &
+                   to_low(min(j + 1, top)) < to_high(min(j + 1, top))) then
+                  near = knot_near(x(k), j, from_low, to_low, to_high, snap)
+               end if
+            end if
+            if (near > 0) then
+               x(k) = to(near)
+            else if (x(k) > from_high(j) .and. j < top) then
                x(k) = min(along(x(k), from_high(j), from_low(j + 1), to_high(j), to_low(j + 1)), to_low(j + 1))
             else if (x(k) > from_high(j) .and. sloping) then
                x(k) = along(x(k), from_high(top), from_low(1), to_high(top), to_low(1))
@@ -43,6 +56,32 @@ contains
          end do
       end do
    end subroutine map_through
+
+   !> The knot, j or the next, that x is within rounding error of; or 0.
+   !>
+   !> That is float32's rounding of the knot or, at a tie, a thousandth of the gap on that side (the inner one at an
+   !> end), but never more than a quarter of the gap.
+   pure integer(ik) function knot_near(x, j, knots, to_low, to_high, snap) result(near)
+      real(wp), intent(in) :: x, knots(:), to_low(:), to_high(:)
+      integer(ik), intent(in) :: j
+      integer, intent(in) :: snap
+      real(wp), parameter :: single_rounding = 2.0_wp**(-24)
+      real(wp) :: quarter, reach
+      integer(ik) :: lower
+
+      lower = min(j, size(knots, kind=ik) - 1)
+      quarter = 0.25_wp*knots(lower + 1) - 0.25_wp*knots(lower)
+      do near = lower, lower + 1
+         reach = single_rounding*abs(knots(near))
+         if (to_low(near) < to_high(near)) then
+            reach = max(reach, 0.004_wp*quarter)
+         else if (snap /= snap_single) then
+            cycle
+         end if
+         if (abs(x - knots(near)) < min(reach, quarter)) return
+      end do
+      near = 0
+   end function knot_near
 
    !> The last knot at or below each value, or the first. The bisections advance together, so their loads overlap.
    pure subroutine locate(knots, x, places)

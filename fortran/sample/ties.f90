@@ -1,5 +1,6 @@
 !> The tie-and-score kernel: from the order of each sample to its scores.
 module normscores_ties
+   use, intrinsic :: iso_c_binding, only: c_int8_t
    use, intrinsic :: iso_fortran_env, only: int32
    use normscores_kinds, only: wp, ik, nan
    use normscores_faults, only: fault_none, fault_no_memory
@@ -54,9 +55,10 @@ contains
    end subroutine score_sample
 
    !> Scores many samples, taking those of one size together so that each table is filled once.
-   pure subroutine score_in_place(samples, kind, ties, seed, status)
+   pure subroutine score_in_place(samples, scored, kind, ties, seed, status)
       !> A column for each sample: on entry the bits of its order from settle_order, on exit its scores.
       real(wp), contiguous, intent(inout) :: samples(:, :)
+      integer(c_int8_t), intent(in) :: scored(:)  !! non-zero for a sample that has its scores already
       integer, intent(in) :: kind, ties
       integer(ik), intent(in) :: seed
       integer, intent(out) :: status
@@ -70,7 +72,7 @@ contains
             do n = size(samples, 1, kind=ik), 1, -1
                if (transfer(samples(n, sample), 0_ik) /= 0) exit
             end do
-            next(sample) = n
+            next(sample) = merge(n, -1_ik, scored(sample) == 0)
          end do
          call link_by_size(next, heads, status)
       end if
@@ -80,7 +82,7 @@ contains
          return
       end if
 
-      do n = lbound(heads, 1, ik), ubound(heads, 1, ik)
+      do n = max(lbound(heads, 1, ik), 0_ik), ubound(heads, 1, ik)
          sample = heads(n)
          do while (sample /= 0)
             do k = 1, n

@@ -1,19 +1,21 @@
 """Scores for observed data."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ._core import _f_sample
-from ._core.arguments import Floats, Seed, flag, generator, option, score_kind
+from ._core.arguments import Bytes, Floats, Seed, flag, generator, option, score_kind
 from ._core.codes import MAX_SCORES, SCORES, TIES
 from ._core.faults import check
+from ._data.accept import rankable
+from ._data.floats import fits_float
 from ._data.keys import keys_of
 from ._data.restore import restore
 from ._data.values import Values
 from ._samples import Axis, Block, cut
 
+_MOST_FOR_OWN_SORT = 1000
 _LEAST_FOR_SHORTCUT = 256  # values: for fewer, the try costs about what it may save
 
 
@@ -52,7 +54,7 @@ def rank_scores(
         Also give back polars, Arrow and xarray objects, with their names, coordinates and nulls.
     groups : array_like or data frame, optional
         A label for each position along one `axis`: numbers, text, times, booleans or categories, or a
-        column of them for each of several keys. Each group of each slice is then a sample. A value
+        frame or list of such columns for several keys. Each group of each slice is then a sample. A value
         whose label is missing scores NaN.
 
     Returns
@@ -73,45 +75,47 @@ def rank_scores(
     kind = SCORES[score_kind("scores", scores, SCORES)]
     rule = TIES[option("ties", ties, TIES)]
     same_type = flag("same_type", same_type)
-    samples = cut(x, axis, groups, nan_policy, by_order=True)
+    source = generator(rng) if ties == "random" or rng is not None else None  # a bad one is always an error
+    if _is_one_short_sample(x, axis) and groups is None and nan_policy == "omit" and ties != "random":
+        result = np.empty(len(x))
+        check("rank_scores", _f_sample.rank_scores(x, kind, rule, 0, result))
+        return result
+
+    samples = cut(x, axis, groups, nan_policy, rankable)
     if samples.longest > MAX_SCORES:
         raise ValueError(f"a sample of x may have at most {MAX_SCORES:,} values, not {samples.longest:,}")
-    source = generator(rng) if ties == "random" or rng is not None else None  # a bad one is always an error
-    fill = partial(_score, kind, rule, source if ties == "random" else None, nan_policy == "propagate")
-    return restore(x, samples.by_value(fill), samples.layout.parts, same_type)
+    result, slices = samples.layout.allocate()
+    for block, rows in samples.blocks(slices) if result.size else ():
+        scored = _score_or_order(block, kind, rule, nan_policy == "propagate", rows)
+        # The others hold their order until now, so that those of one size share a table of scores.
+        seed = int(source.integers(2**63)) if source and ties == "random" else 0
+        check("rank_scores", _f_sample.score(rows, scored, kind, rule, seed))
+    return restore(x, result, samples.layout.parts, same_type)
 
 
-def _score(
-    kind: int, rule: int, rng: "np.random.Generator | None", propagate: bool, block: Block, rows: Floats
-) -> None:
-    # Rows that need a sort hold their order until the end, so that those of one size share a table of scores.
-    waiting: list[slice] = []
+def _is_one_short_sample(x: Any, axis: Axis) -> bool:
+    """The library's own sort then costs less than the steps around NumPy's."""
+    is_vector = type(x) is np.ndarray and x.ndim == 1 and type(axis) is int and axis in (0, -1)
+    return is_vector and 0 < len(x) <= _MOST_FOR_OWN_SORT and fits_float(x.dtype)
+
+
+def _score_or_order(block: Block, kind: int, rule: int, propagate: bool, rows: Floats) -> Bytes:
+    """Writes the scores where the values are few or ascend, and marks those rows; elsewhere their order."""
+    scored = np.zeros(len(rows), np.int8)
     for where, batch in block:
-        if _scored_or_ordered(_all_or_nothing(batch) if propagate else batch, kind, rule, rows[where]):
-            continue
-        start = waiting.pop().start if waiting and waiting[-1].stop == where.start else where.start
-        waiting.append(slice(start, where.stop))
-    del batch  # it may keep a copy of x alive
-    for where in waiting:
-        seed = 0 if rng is None else int(rng.integers(2**63))
-        check("rank_scores", _f_sample.score(rows[where], kind, rule, seed))
+        keys = keys_of(_all_or_nothing(batch) if propagate else batch)
+        if batch.data.size >= _LEAST_FOR_SHORTCUT:
+            status, scored[where] = _f_sample.shortcut(*keys, kind, rule, rows[where])
+            check("rank_scores", status)
+        if not scored[where.start]:
+            orders, dropped = rows[where].view(np.int64), np.empty(len(batch.data), np.intc)
+            _f_sample.pack(*keys, orders, dropped)
+            orders.sort(axis=1)
+            _f_sample.settle(keys.words, keys.is_real, orders, dropped)
+        del keys  # they may be a copy of the batch
+    return scored
 
 
 def _all_or_nothing(batch: Values) -> Values:
     incomplete = batch.missing().any(axis=1, keepdims=True)
     return batch._replace(mask=np.broadcast_to(incomplete, batch.data.shape))
-
-
-def _scored_or_ordered(batch: Values, kind: int, rule: int, rows: Floats) -> bool:
-    """Writes the scores if the values are few or ascend, and says so; otherwise writes their order."""
-    keys = keys_of(batch)
-    if rows.size >= _LEAST_FOR_SHORTCUT:
-        status, scored = _f_sample.shortcut(*keys, kind, rule, rows)
-        check("rank_scores", status)
-        if scored:
-            return True
-    orders, dropped = rows.view(np.int64), np.empty(len(rows), np.intc)
-    _f_sample.pack(*keys, orders, dropped)
-    orders.sort(axis=1)
-    _f_sample.settle(keys.words, keys.is_real, orders, dropped)
-    return False

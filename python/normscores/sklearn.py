@@ -1,22 +1,23 @@
 """A normal-score transform for scikit-learn, which can be fitted, applied to new data and undone."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ._core import _f_sample
 from ._core.arguments import Floats, integer, option, score_kind
-from ._core.codes import MAX_MOMENT, SCORES, TIES
+from ._core.codes import MAX_MOMENT, SCORES, SNAP, TIES
 from ._core.faults import check
-from ._data.objects import is_missing
-from ._data.weights import row_weights
-from ._rank_scores import rank_scores
+from ._data.floats import row_weights
+from ._data.libraries import belongs
+from ._data.reading import unwrap
 
 try:
     from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
-    from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+    from sklearn.utils.validation import check_is_fitted, validate_data
+
+    from ._data.features import Measure, as_floats, is_single, measure_of, names_of, read_features
 except ImportError as error:
     raise ImportError(
         "normscores.sklearn needs scikit-learn 1.6 or later (the extra normscores[sklearn]); "
@@ -25,15 +26,12 @@ except ImportError as error:
 
 __all__ = ["NormalScoreTransformer"]
 
-_Weights = NDArray[Any]
-_AS_FLOATS = {"dtype": np.float64, "ensure_all_finite": "allow-nan"}
-_NOT_A_TIME = -(2.0**63)  # what NaT becomes as a float
-
 
 class NormalScoreTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """Map each column to the scores of its ranks in the training data, interpolating between them.
 
     A tied value owns the scores from its first position's to its last's, and the inverse is flat over them.
+    Each column keeps what it measures: another unit is converted, and another measure refused.
 
     Parameters
     ----------
@@ -61,9 +59,10 @@ class NormalScoreTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimat
     array([0.   , 0.423, 0.846])
     """
 
-    # What a transformer from 0.2 lacks. Without ranges each knot owns just its score, as it did there.
+    # What older transformers lack. Without ranges a knot owns just its score.
     ties = "average"
     _ranges: list[Floats | None] | None = None
+    _measures: list[Measure] | None = None
 
     # With metadata routing, weights that are meant for another step must not be an error here.
     __metadata_request__fit = {"sample_weight": False}  # noqa: RUF012
@@ -96,33 +95,56 @@ class NormalScoreTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimat
         ties = option("ties", self.ties, ("average", "midrank"))
         self._extends()
         most = None if self.max_knots is None else integer("max_knots", self.max_knots, 2)
-        # Bad weights must be refused before validate_data resets what an earlier fit found.
-        weights = None if sample_weight is None else _checked_weights(sample_weight, X, kind, ties)
-        columns = _columns(X, lambda X: validate_data(self, X, **_AS_FLOATS))
-        fitted = [_thinned(*_knots(column, weights, kind, ties), most) for column in columns]
+        source = unwrap(X, "X")
+        features = read_features(source, self)
+        weights, are_counts = _checked_weights(sample_weight, len(features[0][1].data), kind, ties)
+        measures = [measure_of(values) for _, values in features]
+        fitted = [
+            _knots(as_floats(*feature, measure), weights, are_counts, kind, ties, most)
+            for feature, measure in zip(features, measures, strict=True)
+        ]
+
+        # Nothing is changed before this, so that a failure leaves an earlier fit whole.
+        validate_data(self, source, skip_check_array=True)
+        if (names := names_of(source)) is not None:  # scikit-learn does not know every frame
+            self.feature_names_in_ = np.array(names, object)
         self.knots_, self.knot_scores_, self._ranges = map(list, zip(*fitted, strict=True))
+        self.n_features_in_, self._measures = len(features), measures
         return self
 
     def transform(self, X: Any) -> Floats:
         """The score of each value. NaN passes through."""
-        check_is_fitted(self)
-        columns = _columns(X, lambda X: validate_data(self, X, reset=False, **_AS_FLOATS))
-        for column, (knots, low, scores, high) in zip(columns, self._maps(), strict=True):
-            _f_sample.map_through(knots, knots, low, scores, high, self._extends(), column)
-        return columns.T
+        features = self._features(X, named=True)
+        measures = self._measures or [measure_of(values) for _, values in features]
+        result = np.empty((len(features), len(features[0][1].data)))
+        for k, (knots, low, scores, high) in enumerate(self._maps()):
+            result[k] = as_floats(*features[k], measures[k])
+            snap = SNAP["single" if measures[k][2] or is_single(features[k][1]) else "ties"]
+            _f_sample.map_through(knots, knots, low, scores, high, self._extends(), snap, result[k])
+        return result.T
 
     def inverse_transform(self, X: Any) -> Floats:
-        """The value of each score. NaN passes through."""
-        check_is_fitted(self)
+        """The value of each score, as a plain number in the unit that was fitted. NaN passes through."""
         # Scores often come back without their column names, so only those that have names are checked.
-        if hasattr(X, "columns") and hasattr(self, "feature_names_in_"):
-            validate_data(self, X, reset=False, skip_check_array=True)
-        columns = _columns(X, lambda X: check_array(X, input_name="X", estimator=self, **_AS_FLOATS))
-        if len(columns) != self.n_features_in_:
-            raise ValueError(f"X has {len(columns)} features, but {self.n_features_in_} were fitted")
-        for column, (knots, low, _, high) in zip(columns, self._maps(), strict=True):
-            _f_sample.map_through(low, high, knots, knots, knots, self._extends(), column)
-        return columns.T
+        features = self._features(X, named=hasattr(X, "columns") and hasattr(self, "feature_names_in_"))
+        result = np.array([as_floats(name, values, measure_of(values)) for name, values in features])
+        for column, (knots, low, _, high) in zip(result, self._maps(), strict=True):
+            _f_sample.map_through(low, high, knots, knots, knots, self._extends(), SNAP["none"], column)
+        return result.T
+
+    def _features(self, X: Any, named: bool) -> list[tuple[str, Any]]:
+        check_is_fitted(self)
+        source = unwrap(X, "X")
+        features = read_features(source, self)
+        names, fitted = names_of(source), list(getattr(self, "feature_names_in_", []))
+        if names and fitted and not belongs(source, "pandas", "DataFrame"):
+            if names != fitted:
+                raise ValueError(f"X has the features {names}, but the feature names in fit were {fitted}")
+        elif named:
+            validate_data(self, source, reset=False, skip_check_array=True)
+        if len(features) != self.n_features_in_:
+            raise ValueError(f"X has {len(features)} features, but {self.n_features_in_} were fitted")
+        return features
 
     def _extends(self) -> bool:
         return option("tails", self.tails, ("clip", "linear")) == "linear"
@@ -135,69 +157,35 @@ class NormalScoreTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimat
             yield knots, low, scores, high
 
 
-def _columns(X: Any, validate: Callable[[Any], Floats]) -> Floats:
-    """A copy of X, with a row for each column, and NaN for whatever is missing."""
-    if np.ma.isMaskedArray(X):
-        X = np.where(
-            np.ma.getmaskarray(X), np.array("NaT", X.dtype) if X.dtype.kind in "mM" else np.nan, X.data
-        )
-    columns = np.array(validate(X).T, order="C")
-    suspects = columns == _NOT_A_TIME
-    if suspects.any():
-        given = np.asarray(X).T[suspects]
-        columns[suspects] = np.where(list(map(is_missing, given)), np.nan, _NOT_A_TIME)
-    return columns
-
-
-def _checked_weights(given: Any, X: Any, kind: str, ties: str) -> _Weights:
-    """Integers if they count as repeated rows; otherwise floats, none of them above 1."""
-    weights = row_weights(given, X.shape[0] if hasattr(X, "shape") else len(np.asarray(X)), "sample_weight")
+def _checked_weights(given: Any, rows: int, kind: str, ties: str) -> tuple[Floats, bool]:
+    """Also whether they count repeated rows; if not, none is above 1."""
+    if given is None:
+        return np.empty(0), True
+    weights = row_weights(given, rows, "sample_weight")
     whole = (weights == np.floor(weights)).all()
     if whole and weights.max() <= MAX_MOMENT and weights.sum() <= MAX_MOMENT:
-        return weights.astype(np.int64)
+        return weights, True
     if (kind, ties) != ("hazen", "midrank"):
         fault = f"adds up to more than {MAX_MOMENT:,}" if whole else "is not all whole numbers"
         raise ValueError(
             f"sample_weight {fault}, so it cannot count repeated rows; such weights need "
-            'scores="hazen", ties="midrank", the one choice that does not depend on their scale'
+            'scores="hazen", ties="midrank", whose scores at the knots do not depend on their scale'
         )
-    return np.asarray(weights / weights.max())
+    return weights / weights.max(), False
 
 
 def _knots(
-    column: Floats, weights: _Weights | None, kind: str, ties: str
+    column: Floats, weights: Floats, are_counts: bool, kind: str, ties: str, most: int | None
 ) -> tuple[Floats, Floats, Floats | None]:
-    """The distinct values, their scores, and the two ends of their ranges if any has one."""
-    if weights is None:
+    """The values that are kept, their scores, and the two ends of their ranges if any has one."""
+    if len(weights):
+        order = column.argsort()
+        column, weights = column[order], weights[order]
+    else:
         column.sort()
-        values = column[: column.searchsorted(np.nan)]
-    else:
-        kept = np.flatnonzero((weights > 0) & ~np.isnan(column))
-        order = kept[column[kept].argsort()]
-        values, weights = column[order], weights[order]
-    is_first = np.ones(len(values), bool)
-    is_first[1:] = values[1:] != values[:-1]
-    if not len(values) or (weights is None and is_first.all()):
-        return values, rank_scores(values, kind), None
-
-    firsts = np.flatnonzero(is_first)
-    rows = np.diff(firsts, append=len(values))
-    totals = rows if weights is None else np.add.reduceat(weights, firsts)
-    found = np.empty((3, len(firsts)))
-    if totals.dtype.kind == "f":
-        _f_sample.weighted_knots(totals, rows, found)
-    else:
-        check("fit", _f_sample.counted_knots(totals, len(values), SCORES[kind], TIES[ties], found))
-    return values[firsts], found[1], found[::2]
-
-
-def _thinned(
-    knots: Floats, scores: Floats, ranges: Floats | None, most: int | None
-) -> tuple[Floats, Floats, Floats | None]:
-    kept = np.ones(len(knots), bool)
-    if most is not None and len(knots) > most:
-        # Both neighbours of each level are kept, so whatever is dropped lies between knots of one cell.
-        above = scores.searchsorted(np.linspace(scores[0], scores[-1], most // 2 + 1)[1:-1])
-        kept[1:-1] = False
-        kept[above] = kept[above - 1] = True
-    return knots[kept], scores[kept], None if ranges is None else ranges.compress(kept, axis=1)
+    scores = np.empty((3, len(column)))
+    limit = min(most or len(column), len(column))
+    status, count = _f_sample.fit_knots(column, weights, are_counts, SCORES[kind], TIES[ties], limit, scores)
+    check("fit", status)
+    ranges = scores[::2, :count].copy()
+    return column[:count].copy(), scores[1, :count].copy(), ranges if (ranges[0] < ranges[1]).any() else None

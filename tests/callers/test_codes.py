@@ -28,6 +28,10 @@ def test_options(option):
     assert getattr(codes, option) == in_fortran(option.lower()) == in_header(f"{option}_")
 
 
+def test_how_the_transformer_snaps():
+    assert in_fortran("snap") == codes.SNAP
+
+
 def test_the_tests_of_normality():
     assert (in_fortran("test"), in_fortran("least")) == (codes.TEST, codes.LEAST)
     assert [int(least) for least in re.findall(r"test of count >= (\d+)", HEADER)] == list(

@@ -49,6 +49,10 @@ def test_samples_share_an_axes():
     assert [tuple(band.get_facecolor()[0, :3]) for band in ax.collections] == colours
 
 
+def test_a_column_called_name_does_not_name_its_frame():
+    assert ns.qqplot(pd.DataFrame({"name": [1], "b": [2], "c": [4]})).get_ylabel() == "Ordered values"
+
+
 def test_the_callers_axis_labels_stay():
     ax = pyplot.subplots(subplot_kw={"ylabel": "kg"})[1]
     assert ns.qqplot(pd.Series([1, 2, 4], name="a"), ax=ax).get_ylabel() == "kg"

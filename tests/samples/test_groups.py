@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pytest
 import xarray as xr
+from astropy.utils.masked import Masked
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
@@ -183,6 +184,11 @@ WORDS = ["b", None, "a", "b"]
         (pl.Series([2, None, 1, 2]).cast(pl.Datetime("ns", "UTC")), list(np.array([1, 2], "M8[ns]"))),
         (pa.array(WORDS, pa.string_view()), ["a", "b"]),
         (pc.run_end_encode(pa.array(WORDS)), ["a", "b"]),
+        (pd.Series(pd.arrays.ArrowExtensionArray(pa.array(WORDS, pa.string_view()))), ["a", "b"]),
+        (pd.Series(pd.arrays.ArrowExtensionArray(pc.run_end_encode(pa.array([7, None, 5, 7])))), [5, 7]),
+        (Masked(np.array(["b", "a", "a", "b"]), [0, 1, 0, 0]), ["a", "b"]),
+        (Masked(np.array([b"b", b"a", b"a", b"b"]), [0, 1, 0, 0]), [b"a", b"b"]),
+        (Masked(np.array(["b", 3, "a", "b"], object), [0, 1, 0, 0]), ["a", "b"]),
         (xr.DataArray(np.array(WORDS, object)), ["a", "b"]),
         (da.from_array(np.array([7, NAN, 5, 7])), [5, 7]),
     ],
@@ -192,6 +198,13 @@ def test_particular_containers(groups, labels):
     with pytest.warns(RuntimeWarning, match="too short"):
         result = ns.shapiro_wilk([4, 3, 2, 1], groups=groups)
     assert (list(result.groups), result.n.tolist()) == (labels, [1, 2])
+
+
+@pytest.mark.parametrize("top", [7, 2**100])
+def test_whole_labels_come_back_whole(top):
+    items = [top, 1, None] * 3
+    for groups in (pl.Series(items, dtype=pl.Int128), collections.deque(items), items):
+        assert repr(ns.shapiro_wilk(np.arange(9) ** 2, groups=groups).groups.tolist()) == repr([1, top])
 
 
 def test_several_keys():
@@ -206,6 +219,8 @@ def test_several_keys():
         pa.table(keys),
         rows,
         frame.values,
+        [frame.site, frame.dose],
+        (keys["site"], pl.Series(keys["dose"])),
         pd.MultiIndex.from_frame(frame),
     ):
         assert_array_equal(ranks(x, groups), expected)
@@ -265,8 +280,17 @@ GRID = xr.DataArray(np.eye(3), {"t": [1, 2, 3]}, ["t", "site"])
         (SERIES, ["site", "sex"], {}, ValueError, r'groups=frame\[\["a", "b"\]\]'),
         (SERIES, "site", {}, TypeError, r"groups=frame\['site'\]"),
         (SERIES, pl.col("site"), {}, TypeError, "expression"),
-        (SERIES, [SERIES, SERIES], {}, TypeError, "data frame of several"),
-        (SERIES, [SERIES.astype(str)] * 3, {}, TypeError, "data frame of several"),
+        (SERIES, [SERIES, SERIES[:2].values], {}, ValueError, "2 labels, but x has 3"),
+        (SERIES, [SERIES, SERIES[::-1]], {}, ValueError, "indexes.*differ"),
+        (SERIES, [SERIES, "site"], {}, TypeError, "not a column's name"),
+        (SERIES, range(10**10), {}, ValueError, "10,000,000,000 labels"),
+        (SERIES, range(10**30), {}, ValueError, "labels, but x has 3"),
+        (SERIES, np.broadcast_to("a", 10**12), {}, ValueError, "labels, but x has 3"),
+        (SERIES, da.zeros(10**13, chunks=-1), {}, ValueError, "labels, but x has 3"),
+        (range(10**10), None, {}, ValueError, "at most 1,000,000,000"),
+        (SERIES.groupby([0, 0, 1]), None, {}, TypeError, "GroupBy.*groups="),
+        (pl.DataFrame({"a": [1]}).group_by("a"), None, {}, TypeError, "GroupBy.*groups="),
+        (GRID.groupby("t"), None, {}, TypeError, "GroupBy.*groups="),
         (SERIES, dict.fromkeys("abc"), {}, TypeError, "column of labels"),
         (SERIES, np.ones((3, 1, 1)), {}, TypeError, "one label for each position"),
         (SERIES, 3, {}, TypeError, "column of labels"),

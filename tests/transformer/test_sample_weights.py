@@ -26,10 +26,13 @@ def fit(values, weights, kind="hazen", ties="midrank"):
 
 
 def ranges(transformer):
-    """The scores just below and just above each knot but the outermost, which are the ends of the ranges."""
+    """The ends of the ranges but the outermost: where the lines between the knots meet those."""
     (knots,) = transformer.knots_
-    beside = np.nextafter(knots[1:], -np.inf), np.nextafter(knots[:-1], np.inf)
-    return [transformer.transform(values[:, None]).ravel() for values in beside]
+    lower, upper = (
+        transformer.transform((knots[:-1] + share * np.diff(knots))[:, None]).ravel()
+        for share in (1 / 64, 63 / 64)
+    )
+    return [upper + (upper - lower) / 62, lower - (upper - lower) / 62]
 
 
 @given(

@@ -120,7 +120,8 @@ def test_the_inverse_undoes_the_transform_of_tied_data(max_knots, weighted):
     train = np.maximum(rng.normal(size=(5000, 1)), -0.3).round(2)
     transformer = NormalScoreTransformer("hazen", "linear", max_knots, "midrank")
     transformer.fit(train, sample_weight=rng.lognormal(size=5000) if weighted else None)
-    new = np.sort(np.r_[train, rng.normal(0, 3, (999, 1))], axis=0)
+    between = rng.normal(0, 3, (999, 1)).round(2) + 0.005  # beyond the reach of every tie
+    new = np.sort(np.r_[train, between], axis=0)
     scores = transformer.transform(new)
     assert_allclose(transformer.inverse_transform(scores), new, atol=1e-12)
     assert_array_equal(np.diff(scores, axis=0) > 0, np.diff(new, axis=0) > 0)

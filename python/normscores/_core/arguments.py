@@ -41,11 +41,18 @@ def integer(
     return result
 
 
+def size_of(values: Any) -> int:
+    """How many there are, as far as that is known without reading them."""
+    if isinstance(values, range):  # len() overflows
+        return max(0, -((values.start - values.stop) // values.step))
+    shape = getattr(values, "shape", None)
+    is_known = isinstance(shape, tuple) and all(isinstance(extent, int) for extent in shape)
+    return math.prod(shape) if is_known else operator.length_hint(values)  # type: ignore[arg-type]
+
+
 def how_many(name: str, values: Any, most: int) -> None:
     """Refuses too long a vector before anything is copied."""
-    shape = getattr(values, "shape", None)
-    count = math.prod(shape) if isinstance(shape, tuple) else operator.length_hint(values)
-    if count > most:
+    if (count := size_of(values)) > most:
         raise ValueError(f"{name} may have at most {most:,} values, not {count:,}")
 
 

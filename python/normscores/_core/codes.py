@@ -9,6 +9,7 @@ SCORES = {"rank": 0, "normal": 1, "blom": 2, "tukey": 3, "van_der_waerden": 4, "
 TIES = {"average": 0, "min": 1, "max": 2, "ordinal": 3, "random": 4, "midrank": 5}
 METHOD = {"exact": 0, "royston": 1}
 TEST = {"wilk": 1, "francia": 2}
+SNAP = {"none": 0, "ties": 1, "single": 2}
 
 
 class Fault(IntEnum):

@@ -4,14 +4,14 @@ Values on one scale share NumPy's common type if that holds each of them exactly
 become Python's exact numbers. Values on different scales cannot be compared.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .values import EXACT_IN_FLOAT, NUMBERS, Values
+from .values import EXACT_IN_FLOAT, NUMBERS, ORDERED, TEXT, Values
 
 _SECOND = 10**18
 _TICKS: dict[str, int] = {  # in attoseconds, or for the last two in months
@@ -26,7 +26,7 @@ def tick(dtype: np.dtype[Any]) -> int:
     return _TICKS[unit] * multiple
 
 
-def _evenly_spaced(times: Any) -> Any:
+def evenly_spaced(times: Any) -> Any:
     """Dates in months or years as dates in days."""
     return (
         times.astype("M8[D]")
@@ -38,7 +38,7 @@ def _evenly_spaced(times: Any) -> Any:
 def exact_scalar(value: np.generic) -> Any:
     """NumPy's scalars compare large integers as floats, and times in a unit that may overflow."""
     if value.dtype.kind in "mM":
-        value = _evenly_spaced(value)
+        value = evenly_spaced(value)
         return int(value.astype(np.int64)) * tick(value.dtype)
     if isinstance(value, np.longdouble):
         return Fraction(*value.as_integer_ratio()) if np.isfinite(value) else float(value)
@@ -82,8 +82,35 @@ def _common_type(parts: Sequence[Values]) -> np.dtype[Any]:
     return np.dtype(object)
 
 
-def _describe(scale: Hashable) -> str:
-    return scale if isinstance(scale, str) else f"the ordered categories {scale!r:.60}"
+def _describe(part: Values) -> str:
+    return part.scale if isinstance(part.scale, str) else f"ordered categories {part.scale!r:.60}"
+
+
+def _check_alike(known: Sequence[tuple[str, Values]]) -> None:
+    (first, model), *others = known
+    for name, part in others:
+        if part.scale != model.scale or part.scale in (TEXT, ORDERED):
+            raise TypeError(
+                f"{first} holds {_describe(model)}, which cannot be compared with "
+                f"the {_describe(part)} in {name}"
+            )
+
+
+def _common_unit(known: Sequence[tuple[str, Values]]) -> Any:
+    """Only magnitudes are read, so parts with any value must share their unit."""
+    if all(part.unit is None for _, part in known):
+        return None
+    units = {
+        "" if part.unit is None else str(part.unit): part.unit
+        for _, part in known
+        if not part.missing().all()
+    }
+    if len(units) > 1:
+        first, second, *_ = (f"the unit {unit}" if unit else "no unit" for unit in sorted(units))
+        raise TypeError(
+            f"{known[0][0]} and its neighbours mix {first} and {second}; convert them to one unit"
+        )
+    return next(iter(units.values()), None)
 
 
 def stack(named: Sequence[tuple[str, Values]], axis: int) -> Values:
@@ -91,14 +118,9 @@ def stack(named: Sequence[tuple[str, Values]], axis: int) -> Values:
     known = [(name, part) for name, part in named if part.scale is not None]
     if not known:
         return Values(np.stack([np.full(part.data.shape, np.nan) for _, part in named], axis), None, None)
-    first, scale = known[0][0], known[0][1].scale
-    for name, part in known:
-        if part.scale != scale:
-            raise TypeError(
-                f"{first} holds {_describe(scale)}, which cannot be compared with the "
-                f"{_describe(part.scale).removeprefix('the ')} in {name}"
-            )
-    parts = [part if scale == NUMBERS else part._replace(data=_evenly_spaced(part.data)) for _, part in named]
+    _check_alike(known)
+    scale, unit = known[0][1].scale, _common_unit(known)
+    parts = [part if scale == NUMBERS else part._replace(data=evenly_spaced(part.data)) for _, part in named]
     dtype = _common_type([part for part in parts if part.scale is not None])
 
     def converted(part: Values) -> NDArray[Any]:
@@ -108,5 +130,5 @@ def stack(named: Sequence[tuple[str, Values]], axis: int) -> Values:
 
     data = np.stack([converted(part) for part in parts], axis, dtype=dtype)
     if dtype.kind != "O" and all(part.mask is None and part.scale is not None for part in parts):
-        return Values(data, None, scale)
-    return Values(data, np.stack([part.missing() for part in parts], axis), scale)
+        return Values(data, None, scale, unit)
+    return Values(data, np.stack([part.missing() for part in parts], axis), scale, unit)

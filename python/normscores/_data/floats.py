@@ -1,5 +1,6 @@
 """Observed values as float64, for the routines that do arithmetic on them."""
 
+import numbers
 import sys
 from fractions import Fraction
 from typing import Any
@@ -51,8 +52,22 @@ def finite(values: NDArray[Any], name: str) -> Floats:
     except OverflowError:
         raise ValueError(f"{name} holds a value too large for a float") from None
     if np.isinf(result).any():
-        raise ValueError(f"{name} holds an infinite value; remove it first")
+        raise ValueError(f"{name} holds an infinite value; remove every infinity first")
     return result
+
+
+def row_weights(given: Any, rows: int, name: str) -> Floats:
+    """One for each row: finite, not negative, and not all zero."""
+    if isinstance(given, numbers.Real):
+        given = np.full(rows, given)
+    weights = finite(numbers_in(given, name, complete=True), name)
+    if len(weights) != rows:
+        raise ValueError(f"{name} has {len(weights):,} values, but X has {rows:,} rows")
+    if (weights < 0).any():
+        raise ValueError(f"{name} must not be negative, but entry {weights.argmin()} is {weights.min()}")
+    if not weights.any():
+        raise ValueError(f"{name} is zero in every row, which leaves nothing to fit")
+    return weights
 
 
 def _fraction(value: Any) -> Any:

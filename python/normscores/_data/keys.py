@@ -19,7 +19,7 @@ class Keys(NamedTuple):
 
 
 def keys_of(values: Values) -> Keys:
-    data, mask, _ = values
+    data, mask = values.data, values.mask
     kind, size = data.dtype.kind, data.dtype.itemsize
     if kind == "O" or size > 8:
         mask = values.missing()

@@ -20,7 +20,7 @@ def _has_masked_entries(values: Any, name: str) -> bool:
 def integers(name: str, values: Any, least: int, most: int) -> NDArray[np.integer[Any]]:
     """`values` as an array of integers within their limits."""
     if type(values) is not int:
-        values = unwrap(values, name)
+        values = unwrap(getattr(values, "magnitude", values), name)
         if _has_masked_entries(values, name):
             raise ValueError(f"{name} has masked entries; drop or fill them first")
     # Without a dtype of its own, NumPy would turn True into 1 and large mixed integers into floats.

@@ -13,10 +13,13 @@ from .values import Values
 
 def name_of(x: Any) -> str | None:
     """The name of a column, or of a data frame's only column."""
+    is_frame = len(getattr(x, "shape", ())) == 2 and hasattr(type(x), "columns")
     names = (
-        getattr(x, "column_names", getattr(x, "columns", None)) if len(getattr(x, "shape", ())) == 2 else None
+        (x.column_names if hasattr(type(x), "column_names") else x.columns)
+        if is_frame
+        else [getattr(x, "name", None)]
     )
-    name = names[0] if names is not None and len(names) == 1 else getattr(x, "name", None)
+    name = names[0] if len(names) == 1 else None
     # The name of a Dask array is a hash.
     return None if name is None or belongs(x, "dask.array", "Array") else str(name) or None
 

@@ -1,13 +1,12 @@
 """The step that values were rounded to, in the units that they are held in."""
 
-import datetime
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .compare import tick
-from .objects import exact, is_missing
+from .scalars import exact, is_missing
 from .values import DURATIONS, MONTHS, NUMBERS, Values
 
 
@@ -32,12 +31,9 @@ def read_step(resolution: Any) -> Step:
     if isinstance(resolution, np.ndarray) and resolution.ndim == 0:
         resolution = resolution[()]
     wrong = f"resolution must be a positive number or duration, not {resolution!r:.60}"
-    if isinstance(resolution, bool | np.bool_ | np.datetime64 | datetime.date | datetime.time):
+    scale, size = (NUMBERS, 0) if is_missing(resolution) else exact(resolution)
+    if isinstance(resolution, bool | np.bool_) or scale not in (NUMBERS, DURATIONS, MONTHS):
         raise TypeError(wrong)
-    try:
-        scale, size = (NUMBERS, 0) if is_missing(resolution) else exact(resolution, "resolution")
-    except TypeError:
-        raise TypeError(wrong) from None
     if not 0 < size < np.inf:
         raise ValueError(wrong)
     return Step(scale, Fraction(size))

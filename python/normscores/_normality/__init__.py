@@ -8,6 +8,7 @@ from .._core import _f_linear, _f_normality
 from .._core.arguments import Floats, Seed, integer
 from .._core.codes import MAX_SCORES, METHOD, TEST, Fault
 from .._core.faults import check
+from .._data.accept import measured
 from .._data.floats import sorted_floats
 from .._samples import Axis, Samples, cut
 from .cautions import explain_nan, warn_beyond_royston
@@ -123,7 +124,7 @@ def shapiro_wilk(
     W = 0.808, p = 0.019, n = 10
     """
     options = checked_options("wilk", method, ties, censored, n_resamples, rng, groups, resolution)
-    return _run(options, cut(x, axis, groups, nan_policy), nan_policy)
+    return _run(options, cut(x, axis, groups, nan_policy, measured), nan_policy)
 
 
 def shapiro_francia(
@@ -150,7 +151,7 @@ def shapiro_francia(
     True
     """
     options = checked_options("francia", method, ties, censored, n_resamples, rng, groups, resolution)
-    return _run(options, cut(x, axis, groups, nan_policy), nan_policy)
+    return _run(options, cut(x, axis, groups, nan_policy, measured), nan_policy)
 
 
 def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:

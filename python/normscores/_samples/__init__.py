@@ -3,6 +3,7 @@
 from typing import Any
 
 from .._core.arguments import option
+from .._data.accept import Accept
 from .axes import Axis, lay_out
 from .batches import Block, Samples
 from .groups import Groups
@@ -12,10 +13,9 @@ from .slices import Slices
 __all__ = ["Axis", "Block", "Samples", "cut"]
 
 
-def cut(x: Any, axis: Axis, groups: Any, nan_policy: str, *, by_order: bool = False) -> Samples:
-    """With `by_order` an ordered categorical in `x` gives its order, and otherwise its labels."""
+def cut(x: Any, axis: Axis, groups: Any, nan_policy: str, accept: Accept) -> Samples:
     option("nan_policy", nan_policy, ("omit", "raise", "propagate"))
-    layout = lay_out(x, axis, by_order)
+    layout = lay_out(x, axis, accept)
     samples = Slices(layout) if groups is None else Groups(layout, paired_labels(groups, x, layout))
     if nan_policy == "raise" and any(batch.missing().any() for _, batch in samples.batches()):
         raise ValueError('x contains NaN or other missing values; nan_policy="omit" leaves them out')

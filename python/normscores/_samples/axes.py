@@ -8,9 +8,10 @@ import numpy as np
 from numpy.lib.array_utils import normalize_axis_index
 
 from .._core.arguments import Floats, integer, option, show
+from .._data.accept import Accept
 from .._data.compare import stack
 from .._data.libraries import belongs
-from .._data.reading import columns_of, read, unwrap
+from .._data.reading import read, read_columns, unwrap
 from .._data.values import Values
 
 Axis = SupportsIndex | str | tuple[SupportsIndex | str, ...] | None
@@ -53,12 +54,12 @@ class Layout:
         return result, result.transpose(self._order).reshape(self.slices, self.length)
 
 
-def lay_out(x: Any, axis: Axis, by_order: bool) -> Layout:
+def lay_out(x: Any, axis: Axis, accept: Accept) -> Layout:
     source = unwrap(x)
-    columns = None if isinstance(source, np.ndarray) else columns_of(source, by_order=by_order)
+    columns = None if isinstance(source, np.ndarray) else read_columns(source, accept)
     if columns:
         return _lay_out_columns(source, columns, _axes(x, axis, 2))
-    values = read(source, by_order=by_order)
+    values = read(source, "x", accept)
     if not values.data.ndim and (isinstance(x, np.generic) or not hasattr(x, "__array__")):
         # pandas' transform and agg try one element at a time, and rely on this error.
         raise TypeError(f"x must be an array or a column of values, not the single value {x!r:.60}")

@@ -1,7 +1,7 @@
 """What the scores and the tests see of samples, however those were cut."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from numpy.typing import NDArray
@@ -42,8 +42,8 @@ class Samples(ABC):
         """A result for each sample, in the order of `batches`, as the caller gets them."""
 
     @abstractmethod
-    def by_value(self, fill: Callable[[Block, Floats], None]) -> Floats:
-        """A result for each value, in the shape of `x`. `fill` writes the rows of samples of one length."""
+    def blocks(self, rows: Floats) -> Iterator[tuple[Block, Floats]]:
+        """The samples of each length, with a matrix for their results, which end up in the slices' `rows`."""
 
     def labels(self) -> NDArray[Any] | None:
         """Of the groups, in the order of `by_sample`."""

@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 from .._core import _f_sample
 from .._core.arguments import Integers
 from .._data.keys import keys_of, number_distinct
-from .._data.labels import Labels
-from .._data.objects import objects
-from .._data.values import Values
+from .._data.values import Values, objects
 
 
 class Grouping(NamedTuple):
@@ -20,10 +18,10 @@ class Grouping(NamedTuple):
     places: Integers  # of each position, once they are gathered so; those without a label go last
 
 
-def group_by(keys: list[Labels]) -> Grouping:
-    codes, sizes = number_distinct(keys[0].values)
+def group_by(keys: list[Values]) -> Grouping:
+    codes, sizes = number_distinct(keys[0])
     for key in keys[1:]:
-        more, counts = number_distinct(key.values)
+        more, counts = number_distinct(key)
         pairs = codes.astype(np.int64) * len(counts) + more
         codes, sizes = number_distinct(Values(pairs, (codes == 0) | (more == 0)))
 
@@ -39,13 +37,13 @@ def group_by(keys: list[Labels]) -> Grouping:
     return Grouping(ascending, places)
 
 
-def sorted_labels(keys: list[Labels], grouping: Grouping) -> tuple[Integers, NDArray[Any]]:
+def sorted_labels(keys: list[Values], grouping: Grouping) -> tuple[Integers, NDArray[Any]]:
     """Which group comes first, second and so on by its labels, and those labels."""
     is_first = np.zeros(len(grouping.places), bool)
     is_first[grouping.sizes.cumsum() - grouping.sizes] = True
     firsts = np.flatnonzero(is_first[grouping.places])
     firsts = firsts[grouping.places[firsts].argsort()]
-    sortable = [keys_of(key.values.part(firsts)) for key in reversed(keys)]
+    sortable = [keys_of(key.part(firsts)) for key in reversed(keys)]
     order = np.lexsort([words.view(np.float64) if is_real else words for words, is_real, _ in sortable])
     columns = [key.at(firsts[order]) for key in keys]
     if len(keys) == 1:

@@ -1,7 +1,7 @@
 """Each group of each slice along the axis is a sample."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core.arguments import Floats, Integers
-from .._data.labels import Labels
 from .._data.values import Values
 from .axes import Layout
 from .batches import Block, Samples, numbered, rows_per_batch
@@ -31,7 +30,7 @@ class _Run(NamedTuple):
 class Groups(Samples):
     """The samples come by size, within a size by slice, and within a slice by group."""
 
-    def __init__(self, layout: Layout, keys: list[Labels]) -> None:
+    def __init__(self, layout: Layout, keys: list[Values]) -> None:
         self.layout, self._keys, self._grouping = layout, keys, group_by(keys)
         sizes, places = self._grouping
         self.count, self.longest = layout.slices * len(sizes), int(sizes.max(initial=0))
@@ -72,18 +71,14 @@ class Groups(Samples):
         by_label = by_slice[:, self._sorted[0]].reshape(*layout.outer_shape, done)
         return np.moveaxis(by_label, -1, layout.axes[0]).copy()
 
-    def by_value(self, fill: Callable[[Block, Floats], None]) -> Floats:
-        result, rows = self.layout.allocate()
-        if not result.size:
-            return result
+    def blocks(self, rows: Floats) -> Iterator[tuple[Block, Floats]]:
         gathered = np.empty(rows.shape)
         gathered[:, self._grouping.sizes.sum() :] = np.nan
         for run in self._runs:
             found = np.ascontiguousarray(gathered[:, run.columns])  # of a single slice, a view
-            fill(numbered(self._rows(run)), found.reshape(-1, run.size))
+            yield numbered(self._rows(run)), found.reshape(-1, run.size)
             gathered[:, run.columns] = found
         gathered.take(self._grouping.places, axis=1, out=rows, mode="clip")  # "raise" would use a buffer
-        return result
 
 
 def _gathered(matrices: list[Values], places: Integers) -> Values:

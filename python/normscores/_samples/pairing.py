@@ -1,37 +1,77 @@
 """Reads `groups`, and checks that it has one label for each position along the axis of `x`."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from .._core.arguments import how_many
+import numpy as np
+
+from .._core.arguments import how_many, size_of
 from .._core.codes import MAX_SCORES
-from .._data.labels import Labels, read_labels
+from .._data.accept import labelling
 from .._data.libraries import belongs
-from .._data.reading import unwrap
+from .._data.reading import named_columns, read, unwrap
+from .._data.values import Values
 from .axes import Layout
 
 
-def paired_labels(groups: Any, x: Any, layout: Layout) -> list[Labels]:
-    if isinstance(groups, str):
-        raise TypeError(f"groups must be the labels, not a column's name; write groups=frame[{groups!r:.60}]")
-    if belongs(groups, "polars", "Expr"):
-        raise TypeError(f"groups must be the labels, not an expression; write groups=frame.select({groups})")
+def paired_labels(groups: Any, x: Any, layout: Layout) -> list[Values]:
+    """A column of labels for each key."""
     if len(layout.axes) != 1:
         raise ValueError(f"groups labels the positions along one axis, but axis names {len(layout.axes)}")
-    (axis,) = layout.axes
-    source = unwrap(groups, "groups")
-    _check_dimensions(x, axis, groups)
-    _check_indexes(_index(x, layout.source, axis), _index(groups, source, 0))
-    keys = read_labels(source)
-    count = len(keys[0].values.data)
-    if count != layout.length:
-        advice = ""
-        if isinstance(groups, list | tuple) and count < 10:
-            advice = '; for several keys write groups=frame[["a", "b"]]'
-        raise ValueError(
-            f"groups has {count:,} labels, but x has {layout.length:,} along axis {axis}{advice}"
-        )
-    how_many("groups", keys[0].values.data, MAX_SCORES)
+    are_columns = isinstance(groups, list | tuple) and any(
+        np.any(getattr(item, "shape", 0)) for item in groups[:8]
+    )
+    columns = [key for given in (groups if are_columns else [groups]) for key in _paired(given, x, layout)]
+    if not columns:
+        raise ValueError("groups must have at least one column")
+    keys = [read(column, name, labelling) for name, column in columns]
+    for key in keys:
+        if key.data.ndim != 1:
+            raise TypeError(f"groups must have one label for each position, not {key.data.shape}")
+        _check_length(len(key.data), groups, layout)
     return keys
+
+
+def _paired(given: Any, x: Any, layout: Layout) -> list[tuple[str, Any]]:
+    """Its columns, none of them yet read."""
+    if isinstance(given, str):
+        raise TypeError(f"groups must be the labels, not a column's name; write groups=frame[{given!r:.60}]")
+    if belongs(given, "polars", "Expr"):
+        raise TypeError(f"groups must be the labels, not an expression; write groups=frame.select({given})")
+    _check_dimensions(x, layout.axes[0], given)
+    # A lazy collection may know its length before it is computed.
+    length = size_of(given) if isinstance(given, Sequence) else next(iter(getattr(given, "shape", ())), None)
+    if isinstance(length, int) and not isinstance(given, bytes):
+        _check_length(length, given, layout)
+    source = unwrap(given, "groups")
+    if not hasattr(source, "__array__") and (not isinstance(source, Sequence) or isinstance(source, bytes)):
+        raise TypeError(f"groups must be a column of labels, or a data frame of several, not {given!r:.60}")
+    _check_indexes(_index(x, layout.source, layout.axes[0]), _index(given, source, 0))
+    return _key_columns(source)
+
+
+def _key_columns(source: Any) -> list[tuple[str, Any]]:
+    if (columns := named_columns(source)) is not None:
+        return [(f"column {label!r} of groups", column) for label, column in columns]
+    if belongs(source, "pandas", "MultiIndex"):
+        return [("groups", source.get_level_values(level)) for level in range(source.nlevels)]
+    if isinstance(source, np.ndarray) and source.ndim == 2:
+        return [("groups", column) for column in source.T]
+    if isinstance(source, list | tuple) and source and isinstance(source[0], list | tuple):
+        if not all(isinstance(row, list | tuple) and len(row) == len(source[0]) for row in source):
+            raise ValueError("the rows of groups must each have a label for every key; pad them with None")
+        return [("groups", column) for column in zip(*source, strict=True)]
+    return [("groups", source)]
+
+
+def _check_length(count: int, groups: Any, layout: Layout) -> None:
+    if count != layout.length:
+        could_be_names = isinstance(groups, list | tuple) and count < 10
+        advice = '; for several keys write groups=frame[["a", "b"]]' * could_be_names
+        raise ValueError(
+            f"groups has {count:,} labels, but x has {layout.length:,} along axis {layout.axes[0]}{advice}"
+        )
+    how_many("groups", range(count), MAX_SCORES)
 
 
 def _index(given: Any, source: Any, axis: int) -> Any:

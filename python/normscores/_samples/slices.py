@@ -1,6 +1,6 @@
 """Each slice along the axis is a sample."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from numpy.typing import NDArray
@@ -30,8 +30,5 @@ class Slices(Samples):
             return results.reshape(outer).copy()
         return results if outer else results[0]
 
-    def by_value(self, fill: Callable[[Block, Floats], None]) -> Floats:
-        result, rows = self.layout.allocate()
-        if result.size:
-            fill(self.batches(), rows)
-        return result
+    def blocks(self, rows: Floats) -> Iterator[tuple[Block, Floats]]:
+        yield self.batches(), rows

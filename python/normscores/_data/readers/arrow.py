@@ -1,4 +1,4 @@
-"""The Arrow types that narwhals does not see through. It is imported only when Arrow data arrive."""
+"""An array of Arrow, chunked or not. This module is imported only when one arrives."""
 
 import sys
 from collections.abc import Iterator
@@ -8,37 +8,73 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from .from_pandas import simplify as simplify_pandas
-from .values import Coded
+from ..values import (
+    DATES,
+    DURATIONS,
+    TIMES_OF_DAY,
+    ZONED_DATES,
+    Array,
+    Values,
+    categories,
+    clock_times,
+    objects,
+)
+from . import pandas, python
 
 
-def decoded(column: Any, name: str) -> Any:
-    """A chunked array of a plain type; or else `Values`, a `Coded` column or a list of the same entries."""
+def read(column: Any, name: str) -> Values:
     try:
-        return _decoded(pa.chunked_array([column]) if isinstance(column, pa.Array) else column, name)
+        return _read(pa.chunked_array([column]) if isinstance(column, pa.Array) else column, name)
     except pa.ArrowNotImplementedError as error:
         raise TypeError(
             f"pyarrow cannot decode {name}, of type {column.type}; cast it to a plain one"
         ) from error
 
 
-def _decoded(column: Any, name: str) -> Any:
+def _read(column: Any, name: str) -> Values:
     kind = column.type
     if isinstance(kind, pa.BaseExtensionType):
         if kind.extension_name == "pandas.period" and "pandas" in sys.modules:
-            return simplify_pandas(column.to_pandas())
+            return pandas.read(column.to_pandas(), name)
         if not _lost_in_python(kind):
-            return column.to_pylist()
-        return _decoded(pa.chunked_array([chunk.storage for chunk in column.chunks], kind.storage_type), name)
+            return python.read(column.to_pylist(), name)
+        return _read(pa.chunked_array([chunk.storage for chunk in column.chunks], kind.storage_type), name)
     if pa.types.is_run_end_encoded(kind):
-        return _decoded(pc.run_end_decode(column), name)
+        return _read(pc.run_end_decode(column), name)
     if pa.types.is_dictionary(kind):
-        return _from_dictionary(column, name)
+        return _read_dictionary(column, name)
     if kind.num_fields:
-        return _rows(column, name)
-    if (plain := _plain_type(kind)) != kind:
-        column = column.cast(plain)
-    return _coded_text(column) if column.type in (pa.string(), pa.large_string()) else column
+        return python.read(_rows(column, name), name)
+    plain = _plain_type(kind)
+    return _read_plain(column if plain == kind else column.cast(plain))
+
+
+def _read_plain(column: Any) -> Values:
+    kind, mask = column.type, column.is_null().to_numpy() if column.null_count else None
+
+    def as_python(positions: Array) -> list[Any]:
+        return list(column.take(positions).to_pylist())
+
+    if kind in (pa.string(), pa.large_string()):
+        coded = column.dictionary_encode().combine_chunks()
+        labels = python.read_objects(objects(coded.dictionary.to_pylist()))
+        return categories(
+            coded.indices.fill_null(0).to_numpy(), column.is_null().to_numpy(), labels, ordered=False
+        )
+    if pa.types.is_boolean(kind) or pa.types.is_integer(kind) or pa.types.is_floating(kind):
+        # With a null in it, a column would reach NumPy as floats or objects.
+        return Values(
+            (column if mask is None else column.fill_null(pa.scalar(False).cast(kind))).to_numpy(), mask
+        )
+    if pa.types.is_time(kind):
+        return clock_times(
+            column.cast(pa.int64()).fill_null(0).to_numpy().view("m8[ns]"), mask, TIMES_OF_DAY, as_python
+        )
+    if getattr(kind, "tz", None):
+        return clock_times(column.to_numpy(), mask, ZONED_DATES, as_python)
+    if pa.types.is_timestamp(kind) or pa.types.is_date(kind) or pa.types.is_duration(kind):
+        return Values(column.to_numpy(), mask, DURATIONS if pa.types.is_duration(kind) else DATES)
+    return python.read_objects(objects(column.to_pylist()), mask)
 
 
 def _plain_type(kind: Any) -> Any:
@@ -80,13 +116,7 @@ def _rows(column: Any, name: str) -> list[Any]:
     return [row.values for row in column]
 
 
-def _coded_text(column: Any) -> Coded:
-    coded = column.dictionary_encode().combine_chunks()
-    mask = coded.is_null().to_numpy(zero_copy_only=False)
-    return Coded(coded.dictionary.to_pylist(), coded.indices.fill_null(0).to_numpy(), mask, ordered=False)
-
-
-def _from_dictionary(column: Any, name: str) -> Any:
+def _read_dictionary(column: Any, name: str) -> Values:
     plain = _plain_type(column.type.value_type)
     dictionaries = [chunk.dictionary.cast(plain) for chunk in column.chunks]
     if pa.types.is_floating(plain):  # Arrow tells -0.0 from 0.0; adding zero merges them
@@ -94,14 +124,16 @@ def _from_dictionary(column: Any, name: str) -> Any:
     pieces = [labels.take(chunk.indices) for labels, chunk in zip(dictionaries, column.chunks, strict=True)]
     entries = pa.chunked_array(pieces, plain)
     if not column.type.ordered or not len(column):
-        return _decoded(entries, name)
+        return _read(entries, name)
 
     # Each chunk has its own dictionary. The longest gives the order, if the others agree with it.
     mask = entries.is_null(nan_is_null=True).to_numpy()
     searchable = not plain.num_fields and not isinstance(plain, pa.BaseExtensionType)
     if not searchable and all(labels.equals(dictionaries[0]) for labels in dictionaries):
         codes = np.concatenate([chunk.indices.fill_null(0).to_numpy() for chunk in column.chunks])
-        return Coded(dictionaries[0], codes, mask, ordered=True)
+        return categories(
+            codes, mask, python.read_objects(objects(dictionaries[0].to_pylist())), ordered=True
+        )
     dictionaries = [labels.unique() for labels in dictionaries]  # a label that repeats keeps its first place
     longest = max(dictionaries, key=len)
     for labels in dictionaries:
@@ -110,4 +142,5 @@ def _from_dictionary(column: Any, name: str) -> Any:
             raise ValueError(
                 f"the chunks of {name} order its categories differently; give them one dictionary"
             )
-    return Coded(longest, pc.index_in(entries, longest).fill_null(0).to_numpy(), mask, ordered=True)
+    codes = pc.index_in(entries, longest).fill_null(0).to_numpy()
+    return categories(codes, mask, read(longest, name), ordered=True)

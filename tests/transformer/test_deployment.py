@@ -1,0 +1,164 @@
+"""A transformer that is fitted in one place and applied in another, where the data have changed form."""
+
+import datetime
+import io
+import pickle
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import pint
+import polars as pl
+import pyarrow as pa
+import pytest
+from astropy import units
+from astropy.utils.masked import Masked
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.datasets import load_iris
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+import normscores as ns
+from normscores.sklearn import NormalScoreTransformer
+
+PINT = pint.UnitRegistry()
+DAYS = np.array(["2020-01-01", "2020-03-01", "2024-07-01"], "M8[D]")[:, None]
+RANKS = [[1], [2], [3]]
+
+
+def fit(x, **options):
+    return pickle.loads(pickle.dumps(NormalScoreTransformer("rank", **options).fit(x)))
+
+
+def column(*items):
+    return np.array(items, float)[:, None]
+
+
+def test_dates_after_a_parquet_round_trip():
+    frame = pd.DataFrame(DAYS.astype("M8[s]"), columns=["day"])
+    assert_array_equal(fit(frame).transform(pd.read_parquet(io.BytesIO(frame.to_parquet()))), RANKS)
+
+
+@pytest.mark.parametrize("fitted", ["M", "D", "h", "s", "ms", "ns", "O"])
+@pytest.mark.parametrize("given_in", ["M", "D", "s", "us", "ns", "O"])
+def test_every_unit_of_time_is_converted(fitted, given_in):
+    train, new = (DAYS.astype(object if unit == "O" else f"M8[{unit}]") for unit in (fitted, given_in))
+    transformer = fit(train)
+    assert_array_equal(transformer.transform(new), RANKS)
+    assert_array_equal(transformer.transform(transformer.inverse_transform(RANKS)), RANKS)
+    half_way = 1.5 + (1 / 58 if fitted == "M" else 1 / 30)  # of two months, or of 60 days
+    assert_allclose(transformer.transform([[datetime.datetime(2020, 2, 2)]]), half_way)
+
+
+def test_the_inverse_counts_in_the_fitted_unit():
+    assert fit(np.array([[2], [9]], "m8[h]")).inverse_transform([[2]]) == 9
+    assert fit(column(2, 9) * units.km).transform([[9]]) == 2
+
+
+@pytest.mark.parametrize("library", [units, PINT])
+def test_other_units_are_converted(library):
+    transformer = fit(column(0.1, 0.1, 0.7, 5) * library.km)
+    assert_allclose(transformer.transform(column(100, 700, 5000) * library.m), column(1.5, 3, 4))
+    with pytest.raises(TypeError, match=r"column 0 is in s.*fitted in k"):
+        transformer.transform(column(1) * library.s)
+
+
+@pytest.mark.parametrize(
+    ("train", "new", "message"),
+    [
+        (DAYS[:, 0], DAYS[:, 0] - DAYS[0], "durations, but it was fitted to times"),
+        (DAYS[:, 0], pd.DatetimeIndex(DAYS[:, 0]).tz_localize("UTC"), "times with a time zone, but"),
+        ([1.0, 2, 3], DAYS[:, 0], "times, but it was fitted to numbers"),
+    ],
+)
+def test_another_measure_is_refused_by_name(train, new, message):
+    with pytest.raises(TypeError, match=f"column 'b' holds {message}"):
+        fit(pd.DataFrame({"a": 1, "b": train})).transform(pd.DataFrame({"a": 1, "b": new}))
+
+
+def test_a_stored_transformer_without_units_counts_ticks_as_it_did():
+    transformer = fit(np.array([[1], [2], [3]], "m8[s]"))
+    del transformer._measures
+    assert_array_equal(transformer.transform(np.array([[1], [2], [3]], "m8[ms]")), RANKS)
+
+
+def test_astropys_masks():
+    x = Masked(column(1, 2, 99), [[0], [0], [1]])
+    assert_allclose(NormalScoreTransformer().fit_transform(x), column(-1, 1, np.nan) / np.sqrt(np.pi))
+
+
+def test_what_scikit_learn_makes_a_float_of_is_still_taken():
+    x = np.array([["1.5", 1, DAYS[0, 0]], [2, Decimal(2), DAYS[1, 0]], [None, 3.0, DAYS[2, 0]]], object)
+    assert_array_equal(fit(x).transform(x), [[1, 1, 1], [2, 2, 2], [np.nan, 3, 3]])
+    assert_array_equal(fit([["1"], ["10"], ["2"]]).transform([[2]]), [[2]])
+    with pytest.raises(ValueError, match="column 'b' must hold numbers"):
+        fit(pd.DataFrame({"a": [1], "b": ["one"]}))
+    with pytest.raises(TypeError, match="mixes times and numbers"):
+        fit([[1], [DAYS[0, 0]]])
+
+
+def test_a_tie_survives_float32():
+    transformer = NormalScoreTransformer().fit(column(*[0.1] * 900, *range(1, 101)))
+    assert_allclose(transformer.transform(np.float32([[0.1]])), ns.normal_scores(1000)[:900].mean())
+
+
+@pytest.mark.parametrize("types", [(np.float64, np.float32), (np.float32, np.float64)])
+def test_no_score_of_iris_moves_in_float32(types):
+    train, new = (load_iris().data.astype(dtype) for dtype in types)
+    assert_array_equal(NormalScoreTransformer().fit(train).transform(new), ns.rank_scores(train))
+
+
+def test_how_far_a_tie_reaches():
+    transformer = fit(column(*[0] * 9, 1, 1, 1, 101), tails="linear")
+    near = column(-0.0009, -1e-17, 0.0009, 0.9991, 1.09)
+    assert_array_equal(transformer.transform(near), column(5, 5, 5, 11, 11))
+    beyond = transformer.transform(column(-0.0011, 0.0011, 0.01, 0.9989, 1.11))
+    assert_allclose(beyond, column(1 - 0.0011 * 12 / 101, 9.0011, 9.01, 9.9989, 12.0011))
+    seconds = fit(column(*[2e9] * 3, 2e9 + 4))  # float32 would reach 119, but the gap is 4
+    assert_allclose(seconds.transform(column(2e9 + 0.5, 2e9 + 2)), column(2, 3.5))
+
+
+@given(st.lists(st.sampled_from([0, 1e-9, 0.1, 1, 1 + 1e-7, 1e9]), min_size=1, max_size=9), st.booleans())
+def test_the_map_is_monotone_about_every_knot(train, single):
+    transformer = fit(column(*train).astype(np.float32 if single else float), tails="linear")
+    steps = np.geomspace(1e-18, 1e9, 200)
+    new = np.sort(np.add.outer(train, np.r_[-steps, 0, steps]), axis=None)[:, None]
+    assert (np.diff(transformer.transform(new), axis=0) >= 0).all()
+
+
+@pytest.mark.parametrize(
+    ("x", "weights"),
+    [
+        (pd.DataFrame({"c": [np.inf]}), None),
+        (pd.DataFrame({"c": ["text"]}), None),
+        (pd.DataFrame({"c": [1], 2: [1]}), None),
+        (pd.DataFrame({"c": [1]}), [-1]),
+        (np.ones((0, 3)), None),
+    ],
+)
+def test_a_failed_fit_leaves_the_earlier_one_whole(x, weights):
+    frame = pd.DataFrame({"a": [1, 2, 3], "b": [4, 5, 6]})
+    transformer = fit(frame)
+    with pytest.raises((TypeError, ValueError)):
+        transformer.fit(x, sample_weight=weights)
+    assert (transformer.feature_names_in_.tolist(), transformer.n_features_in_) == (["a", "b"], 2)
+    assert_array_equal(transformer.transform(frame), np.c_[RANKS, RANKS])
+
+
+@pytest.mark.parametrize("fitted_in", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize("given_in", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_swapped_columns_are_refused(fitted_in, given_in):
+    transformer = fit(fitted_in({"a": [1, 2], "b": [5, 9]}))
+    assert_array_equal(transformer.transform(given_in({"a": [2], "b": [5]})), [[2, 1]])
+    for method in (transformer.transform, transformer.inverse_transform):
+        with pytest.raises(ValueError, match="feature names"):
+            method(given_in({"b": [5], "a": [2]}))
+
+
+def test_linear_tails_go_below_zero_unless_logarithms_come_first():
+    x = np.exp(ns.normal_scores(100))[:, None]
+    assert NormalScoreTransformer(tails="linear").fit(x).inverse_transform([[-3]]) < 0
+    logged = make_pipeline(FunctionTransformer(np.log, np.exp), NormalScoreTransformer(tails="linear")).fit(x)
+    assert_allclose(logged.inverse_transform([[-3]]), np.exp(-3))
