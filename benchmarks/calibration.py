@@ -15,8 +15,7 @@ import numpy as np
 
 import normscores as ns
 from normscores._core import _f_normality, codes
-from normscores._plot.band import half_widths
-from normscores._plot.lines import Design
+from normscores._plot.lines import Design, half_widths
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "reference_data"))
 from simulate_null import misfits

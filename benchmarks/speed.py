@@ -18,7 +18,7 @@ from sklearn.preprocessing import QuantileTransformer
 
 import normscores as ns
 from c_programs import c_program
-from normscores._plot import band
+from normscores._plot import lines
 from normscores.sklearn import NormalScoreTransformer
 
 rng = np.random.default_rng(0)
@@ -241,8 +241,7 @@ def from_c() -> None:
 
 
 def saved_plot(draw: Callable[[object], object]) -> None:
-    band._simulated_multiple.cache_clear()
-    band._variances.cache_clear()
+    lines._squared_widths.cache_clear()
     figure = Figure()
     draw(figure.subplots())
     figure.savefig(io.BytesIO())

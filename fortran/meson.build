@@ -91,7 +91,6 @@ layers = {
   ]],
   'simulation': [['base', 'exact', 'sample'], [
     'simulation/sampler.f90',
-    'simulation/strays.f90',
     'simulation/thinned_ranks.f90',
     'simulation/variates.f90',
   ]],
@@ -109,8 +108,14 @@ layers = {
   ]],
 }
 
-# Only Fortran and C callers need these.
-if not get_option('python')
+# Only Python draws plots, and only Fortran callers need generic names.
+if get_option('python')
+  layers += {'plot': [['base', 'exact', 'linear', 'sample', 'simulation'], [
+    'plot/band.f90',
+    'plot/cells.f90',
+    'plot/lines.f90',
+  ]]}
+else
   version = {'version': meson.project_version()}
   version_header = configure_file(input: 'capi/normscores_version.h.in', output: '@BASENAME@', configuration: version)
   layers += {'generic': [['base', 'exact', 'linear', 'sample', 'normality'], [
@@ -136,7 +141,7 @@ foreach name, layer : layers
   module_sources += layer[1]
 endforeach
 
-stages = ['capi/c_band_stages.f90', 'capi/c_knot_stages.f90', 'capi/c_rank_stages.f90', 'capi/c_test_stages.f90']
+stages = ['capi/c_knot_stages.f90', 'capi/c_plot_stages.f90', 'capi/c_rank_stages.f90', 'capi/c_test_stages.f90']
 capi = static_library(
   'capi',
   'capi/c_exact.f90',

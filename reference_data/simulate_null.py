@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 import normscores as ns
-from normscores._plot.thinning import thin
+from normscores._core import _f_normality
 
 SEED = 1965
 DEVIATES = np.arange(-12, 17) / 4  # the quantiles are at these normal deviates
@@ -23,10 +23,16 @@ DEPTH_OVER_STEP = 20
 VALUES_AT_ONCE = 2**17
 
 
+def thin(n: int, depth_over_step: int, below: int = 0, above: int = 0) -> tuple[np.ndarray, np.ndarray]:
+    """The library's thinned ranks, and how many each stands for."""
+    *_, needed = _f_normality.thin(n, depth_over_step, below, above, 1)
+    return _f_normality.thin(n, depth_over_step, below, above, needed)[1:3]
+
+
 def misfits(n: int, replicates: int, rng: np.random.Generator, whole: bool = False) -> np.ndarray:
     """1 - W and 1 - W', as two rows."""
     whole = whole or n <= LARGEST_WHOLE
-    _, ranks, counts = thin(n, n if whole else DEPTH_OVER_STEP)
+    ranks, counts = thin(n, n if whole else DEPTH_OVER_STEP)
     gaps = np.diff(ranks, prepend=0, append=n + 1).astype(float)
     weights = np.array([ns.shapiro_weights(n)[ranks - 1], ns.expected_value(ranks, n)])
     weights /= np.sqrt(weights**2 @ counts)[:, None]

@@ -2,13 +2,16 @@
 !> trust their caller, and only Python has them.
 module normscores_c_test_stages
    use, intrinsic :: iso_c_binding, only: c_int, c_int64_t, c_double
+   use normscores_faults, only: fault_none
    use normscores_batch, only: test_batch
    use normscores_options, only: test_options
    use normscores_pvalues, only: test_pvalues
    use normscores_resampling, only: simulate_pvalues
+   use normscores_sampler, only: sampler, start_sampler, draw_sample
+   use normscores_thinned_ranks, only: thinned, thin
    implicit none (type, external)
    private
-   public :: c_test_batch, c_simulated_pvalues, c_pvalues
+   public :: c_test_batch, c_simulated_pvalues, c_pvalues, c_thin, c_draw
 
 contains
 
@@ -62,4 +65,37 @@ contains
 
       call test_pvalues(test, method, n, misfits, p)
    end subroutine c_pvalues
+
+   !> For the simulation behind that fit. The ranks and their counts are written only if there is room for them.
+   integer(c_int) function c_thin(n, depth_over_step, below, above, room, ranks, counts, needed) result(status) &
+      bind(c, name="normscores_stage_thin")
+      integer(c_int64_t), value, intent(in) :: n, depth_over_step, below, above, room
+      integer(c_int64_t), intent(out) :: ranks(room), needed
+      real(c_double), intent(out) :: counts(room)
+      type(thinned) :: some
+      integer(c_int64_t) :: none(0)
+
+      needed = 0
+      call thin(some, n, depth_over_step, below, above, none, status)
+      if (status /= fault_none) return
+      needed = size(some%ranks, kind=c_int64_t)
+      if (needed > room) return
+      ranks(:needed) = some%ranks
+      counts(:needed) = some%counts
+   end function c_thin
+
+   !> For checking the law of the simulated samples.
+   integer(c_int) function c_draw(n, count, ranks, seed, samples, x) result(status) &
+      bind(c, name="normscores_stage_draw")
+      integer(c_int64_t), value, intent(in) :: n, count, seed, samples
+      integer(c_int64_t), intent(in) :: ranks(count)
+      real(c_double), intent(out) :: x(count, samples)
+      type(sampler) :: source
+      integer(c_int64_t) :: j
+
+      call start_sampler(source, n, ranks, seed, status)
+      do j = 1, merge(samples, 0_c_int64_t, status == fault_none)
+         call draw_sample(source, x(:, j))
+      end do
+   end function c_draw
 end module normscores_c_test_stages

@@ -28,8 +28,9 @@ def test_options(option):
     assert getattr(codes, option) == in_fortran(option.lower()) == in_header(f"{option}_")
 
 
-def test_how_the_transformer_snaps():
-    assert in_fortran("snap") == codes.SNAP
+def test_the_options_that_only_python_has():
+    assert (in_fortran("snap"), in_fortran("line")) == (codes.SNAP, codes.LINE)
+    assert f"max_simulated = {codes.MAX_SIMULATED}_wp" in SOURCES
 
 
 def test_the_tests_of_normality():

@@ -9,7 +9,6 @@ import fit_null
 import normscores as ns
 import simulate_null
 from normscores._core import _f_normality, codes
-from normscores._plot.thinning import thin
 from reference import table
 
 both = pytest.mark.parametrize("test", [ns.shapiro_wilk, ns.shapiro_francia])
@@ -212,7 +211,7 @@ def test_the_thinned_simulation_has_the_law_of_whole_samples(test, below, above)
     ("n", "below", "above"), [(10**9, 0, 0), (10**9, 9 * 10**8, 1), (10**6, 0, 2), (7, 0, 0)]
 )
 def test_few_ranks_stand_for_all_that_are_observed(n, below, above):
-    _, ranks, counts = thin(n, 30, below, above)
+    ranks, counts = simulate_null.thin(n, 30, below, above)
     assert (ranks[0], ranks[-1], counts.sum()) == (below + 1, n - above, n - below - above)
     assert len(ranks) < 1200
 
@@ -263,10 +262,9 @@ def test_too_large_a_sample_is_refused_before_it_is_copied(test):
 
 @pytest.mark.parametrize(("n", "ranks"), [(1, [1]), (9, [2, 3, 9]), (10**9, [1, 3, 10**7, 10**9 - 1])])
 def test_the_simulation_draws_each_rank_from_its_beta_law(n, ranks):
-    """About a given line of height -99, a residual is the order statistic plus 99."""
-    found, zeros = np.empty((400_000, len(ranks))), np.zeros(len(ranks))
-    assert _f_normality.strays(n, ranks, zeros - 99, [zeros, zeros], zeros + 1, zeros, 1, found) == 0
-    for rank, values in zip(ranks, found.T - 99, strict=True):
+    status, found = _f_normality.draw(n, ranks, 1, 400_000)
+    assert status == 0
+    for rank, values in zip(ranks, found.T, strict=True):
         depth, sign = (rank, 1) if 2 * rank <= n else (n + 1 - rank, -1)
         shares = stats.beta.cdf(special.ndtr(sign * values), depth, n + 1 - depth)
         edges = np.array([0, 1e-4, 1e-3, *np.arange(1, 100) / 100, 0.999, 0.9999, 1])

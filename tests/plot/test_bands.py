@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import normscores as ns
-from normscores._plot import band
+from normscores._plot import lines
 
 LINES = ["least_squares", "quartiles", (10, 2)]
 
@@ -41,9 +41,14 @@ def residuals(n, samples, line="least_squares", censored=(0, 0)):
     return np.abs((x - intercept) / slope - ns.normal_scores(n))[:, censored[0] : n - censored[1]]
 
 
-@pytest.mark.parametrize("line", LINES, ids=str)
 @pytest.mark.parametrize(
-    ("n", "censored"), [(2, (0, 0)), (3, (0, 0)), (30, (0, 0)), (301, (0, 0)), (50, (9, 2))]
+    ("line", "n", "censored"),
+    [
+        *((line, n, (0, 0)) for line in LINES for n in (2, 301)),
+        *((line, *case) for line in LINES[::2] for case in [(3, (0, 0)), (30, (0, 0)), (50, (9, 2))]),
+        ("quartiles", 150, (9, 2)),
+    ],
+    ids=str,
 )
 def test_the_pointwise_band_is_that_of_the_residuals(line, n, censored):
     remove = np.eye(n) - np.c_[np.ones(n), ns.normal_scores(n)] @ fitted_line(line, n, censored)
@@ -61,6 +66,18 @@ def test_the_band_between_thinned_ranks(line):
         assert widths[rank - 1] == pytest.approx(
             1.959964 * ns.linear_moments(weights).variance ** 0.5, rel=1e-6
         )
+
+
+@pytest.mark.parametrize(
+    ("n", "censored"),
+    [(3, (0, 0)), (4, (0, 0)), (5, (0, 0)), (10, (0, 0)), (30, (0, 0)), (50, (9, 2))],
+    ids=str,
+)
+def test_the_quartile_line_of_a_small_sample_holds_each_rank_at_its_level(n, censored):
+    found = residuals(n, 40_000, "quartiles", censored)
+    held = (found <= half_widths(n, censored, line="quartiles")).mean(axis=0)
+    is_on_the_line = found.max(axis=0) < 1e-9
+    assert_allclose(held, np.where(is_on_the_line, 1, 0.95), atol=0.006)
 
 
 def test_a_narrow_window_of_a_billion():
@@ -86,7 +103,7 @@ def test_the_simultaneous_band_holds_whole_samples(n, confidence):
     widths = half_widths(n, band="simultaneous", confidence=confidence)
     held = (residuals(n, 10_000) <= widths).all(axis=1).mean()
     assert held == pytest.approx(confidence, abs=4 * np.sqrt(2 * confidence * (1 - confidence) / 10_000))
-    band._simulated_multiple.cache_clear()
+    lines._squared_widths.cache_clear()
     assert_array_equal(half_widths(n, band="simultaneous", confidence=confidence), widths)
 
 

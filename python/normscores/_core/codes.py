@@ -9,6 +9,7 @@ SCORES = {"rank": 0, "normal": 1, "blom": 2, "tukey": 3, "van_der_waerden": 4, "
 TIES = {"average": 0, "min": 1, "max": 2, "ordinal": 3, "random": 4, "midrank": 5}
 METHOD = {"exact": 0, "royston": 1}
 TEST = {"wilk": 1, "francia": 2}
+LINE = {"given": 0, "least_squares": 1, "quartiles": 2}
 SNAP = {"none": 0, "ties": 1, "single": 2}
 
 
@@ -33,6 +34,7 @@ MAX_MOMENT = 10**15
 MAX_MATRIX = 20_000
 MAX_LINEAR = 10**7
 MAX_ROYSTON = 5000
+MAX_SIMULATED = 0.9999  # the confidence of a band
 LEAST = {"wilk": 3, "francia": 5}
 
 # The facade's own limits on the published routines.

@@ -5,22 +5,19 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 import numpy as np
 
 from .._core import _f_normality
-from .._core.arguments import Floats, Integers, censoring, flag, option, real
-from .._core.codes import MAX_SCORES
+from .._core.arguments import Floats, censoring, flag, option, real
+from .._core.codes import MAX_SCORES, MAX_SIMULATED
 from .._core.faults import check
 from .._data.floats import finite, numbers_in
 from .._data.restore import name_of
-from .band import MAX_SIMULATED, half_widths
 from .labels import add_to_legend, name_sample
-from .lines import Design, check_quartiles, checked_line, fit_of
+from .lines import Design, checked_line, half_widths, line_at
 from .style import checked_style, draw_points
-from .thinning import Thinned
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DRAWN_IN_FULL = 10_000
-_CELLS = 4000  # along each axis: finer than a screen or a printed page
 _LARGEST = 8e307  # beyond it matplotlib's margins and ticks overflow
 
 
@@ -87,10 +84,16 @@ def qqplot(
 
     scores = np.empty(len(values))
     check("qqplot", _f_normality.scores_from(design.n, below, scores))
-    heights, slope = _line_at(design, scores, values, given)
+    with np.errstate(over="ignore"):
+        heights, slope = line_at(design, scores, values, given)
+    _check_reach("the line", heights[0], heights[-1])
     if detrend:
         values, heights = values - heights, np.zeros(len(values))
-    shown = _distinguishable(scores, values)
+        _check_reach("x less the line", values.min(), values.max())
+    is_long = len(values) > _DRAWN_IN_FULL
+    shown = (
+        np.flatnonzero(_f_normality.distinguishable(scores, values)) if is_long else np.arange(len(values))
+    )
     scores, values, heights = scores[shown], values[shown], heights[shown]
     margins = None if band is None else slope * half_widths(design, below + 1 + shown, band, confidence)
 
@@ -130,49 +133,8 @@ def _check_sample(design: Design, values: Floats) -> None:
             f"x may have at most {MAX_SCORES:,} values, censored ones included, not {design.n:,}"
         )
     _check_reach("x", values[0], values[-1])
-    if design.line == "quartiles":
-        check_quartiles(design, values)
 
 
 def _check_reach(name: str, *extremes: float) -> None:
     if not all(abs(extreme) <= _LARGEST for extreme in extremes):
         raise ValueError(f"{name} goes beyond {_LARGEST:g}, which is too large to draw; use a larger unit")
-
-
-def _line_at(
-    design: Design, scores: Floats, values: Floats, given: tuple[float, float] | None
-) -> tuple[Floats, float]:
-    """The line's height at each score, and its slope."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        if given is None:
-            ranks = np.arange(design.below + 1, design.n - design.above + 1)
-            centre, weights = fit_of(
-                design, Thinned(design.n, ranks, np.broadcast_to(1.0, len(ranks))), scores
-            )
-            middle = values[len(values) // 2]  # from there, location costs the slope no digits
-            height, slope = weights @ (values - middle) + [middle, 0]
-        else:
-            centre, (height, slope) = 0.0, given
-        heights = scores - centre
-        heights *= slope
-        heights += height
-    _check_reach("the line", heights[0], heights[-1])
-    return heights, slope
-
-
-def _distinguishable(scores: Floats, values: Floats) -> Integers:
-    """The last point, and the first in each cell of a fine grid."""
-    if len(values) <= _DRAWN_IN_FULL:
-        return np.arange(len(values))
-    rows = _cells(values)
-    new_columns = scores.searchsorted(np.linspace(scores[0], scores[-1], _CELLS, endpoint=False))
-    entering = np.union1d(np.flatnonzero(rows[1:] != rows[:-1]) + 1, new_columns)
-    cells = new_columns.searchsorted(entering, "right") * (_CELLS + 1) + rows[entering]
-    return np.union1d(entering[np.unique(cells, return_index=True)[1]], len(values) - 1)
-
-
-def _cells(coordinates: Floats) -> Any:
-    shares = coordinates - coordinates.min()
-    shares /= shares.max() or 1
-    shares *= _CELLS
-    return shares.astype(np.int16)

@@ -1,11 +1,15 @@
-"""The lines of a Q-Q plot. Each is linear in the sorted sample."""
+"""The line of a Q-Q plot, and the band about it."""
 
+import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._core import _f_normality
 from .._core.arguments import Floats, Integers, real
-from .thinning import Thinned
+from .._core.codes import LINE
+from .._core.faults import check
 
 _FITTED = ("least_squares", "quartiles")
 
@@ -17,22 +21,6 @@ class Design(NamedTuple):
     n: int
     below: int
     above: int
-
-    def quartile_ranks(self) -> Floats:
-        """As for the default quantiles of NumPy and R."""
-        return np.array([1 + (self.n - 1) * share for share in (0.25, 0.75)])
-
-    def anchors(self) -> Integers:
-        """The ranks that the line is pinned to."""
-        ranks = self.quartile_ranks() if self.line == "quartiles" else np.empty(0)
-        return np.concatenate([np.floor(ranks), np.ceil(ranks)]).astype(np.int64)
-
-
-class Fit(NamedTuple):
-    """The line's height at the score `centre`, and its slope, as two rows of weights on the sorted values."""
-
-    centre: float
-    weights: Floats
 
 
 def checked_line(line: Any) -> tuple[str, tuple[float, float] | None]:
@@ -52,32 +40,36 @@ def checked_line(line: Any) -> tuple[str, tuple[float, float] | None]:
     return "given", (mean, std)
 
 
-def check_quartiles(design: Design, values: Floats) -> None:
-    places = design.anchors() - design.below - 1
-    if places.min() < 0 or places.max() >= len(values):
-        side = "lower" if places.min() < 0 else "upper"
+def line_at(
+    design: Design, scores: Floats, values: Floats, given: tuple[float, float] | None
+) -> tuple[Floats, float]:
+    """Its height at each score, and its slope."""
+    if given is not None:
+        return given[0] + given[1] * scores, given[1]
+    if design.line == "quartiles":
+        _check_quartiles(design, values)
+    return _f_normality.fit_line(LINE[design.line], design.n, design.below, scores, values)
+
+
+def _check_quartiles(design: Design, values: Floats) -> None:
+    lower, upper = (design.n - 1) // 4 - design.below, math.ceil(0.75 * (design.n - 1)) - design.below
+    if lower < 0 or upper >= len(values):
+        side = "lower" if lower < 0 else "upper"
         raise ValueError(f'the {side} quartile of x is censored; use line="least_squares", or give the line')
-    if values[places.min()] == values[places.max()]:
+    if values[lower] == values[upper]:
         raise ValueError(
-            f'both quartiles of x are {values[places[0]]}, so their line is flat; use line="least_squares"'
+            f'both quartiles of x are {values[lower]}, so their line is flat; use line="least_squares"'
         )
 
 
-def fit_of(design: Design, thinned: Thinned, scores: Floats) -> Fit:
-    """On these ranks, whose scores are given. They must include the anchors."""
-    _, ranks, counts = thinned
-    weights = np.zeros((2, len(ranks)))
-    if design.line == "given":
-        return Fit(0.0, weights)
-    if design.line == "least_squares":
-        np.divide(counts, design.n - design.below - design.above, out=weights[0])
-        centre = float(weights[0] @ scores)
-        centred = scores - centre
-        np.multiply(counts, centred, out=weights[1])
-    else:
-        centre, centred, fractions = 0.0, scores, design.quartile_ranks() % 1
-        places, shares = ranks.searchsorted(design.anchors()), np.r_[1 - fractions, fractions]
-        np.add.at(weights[0], places, shares / 2)
-        np.add.at(weights[1], places, shares * [-1, 1, -1, 1])
-    weights[1] /= weights[1] @ centred
-    return Fit(centre, weights)
+def half_widths(design: Design, ranks: Integers, band: str, confidence: float) -> Floats:
+    """In units of the slope."""
+    return np.asarray(np.sqrt(np.interp(ranks, *_squared_widths(design, band, confidence))))
+
+
+@lru_cache(maxsize=32)
+def _squared_widths(design: Design, band: str, confidence: float) -> tuple[Integers, Floats]:
+    arguments = LINE[design.line], *design[1:], band == "simultaneous", confidence
+    status, ranks, widths, count = _f_normality.half_widths(*arguments)
+    check("qqplot", status)
+    return ranks[:count].copy(), widths[:count] ** 2
