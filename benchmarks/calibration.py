@@ -22,6 +22,12 @@ from simulate_null import misfits
 
 SEED = 1992  # not that of the fit
 TESTS = {"W": ns.shapiro_wilk, "W'": ns.shapiro_francia}
+LAWS = {  # each has variance 1
+    "Normal": lambda rng, shape: rng.standard_normal(shape),
+    "Gamma(10)": lambda rng, shape: rng.gamma(10, 10**-0.5, shape),
+    "t(5)": lambda rng, shape: rng.standard_t(5, shape) * 0.6**0.5,
+    "Uniform": lambda rng, shape: rng.random(shape) * 12**0.5,
+}
 BANDS = ("pointwise", "simultaneous")
 LEVELS = np.array([0.99, 0.5, 0.05, 0.01, 0.001, 0.0001])
 
@@ -66,7 +72,7 @@ def censored() -> None:
     heading("n", "Censored", "Samples", *(f"{level:g}" for level in levels))
     for n, shares in itertools.product((200, 6000, 10**5), ((0, 0), (0.3, 0), (0, 0.95), (0.45, 0.45))):
         below, above = (round(share * n) for share in shares)
-        samples, options = min(10**5, 2 * 10**9 // n), {"censored": (below, above), "axis": 1}
+        samples, options = min(10**5, 10**9 // n), {"censored": (below, above), "axis": 1}
         windows = (np.sort(x)[:, below : n - above] for x in batches(n, samples))
         statistics = np.hstack([ns.shapiro_wilk(x, n_resamples=1, **options).statistic for x in windows])
         pvalues, sizes = np.empty(samples), np.full(samples, n - below - above)
@@ -78,19 +84,13 @@ def censored() -> None:
 
 
 def rounding() -> None:
-    """Rejections by W at 5%. Each law has variance 1 before it is rounded, at a random offset."""
+    """Rejections by W at 5%. Each sample is rounded at a random offset."""
     heading("Sample", "n", "Step", "Not rounded", "Ties ignored", '`ties="average"`', "`resolution`")
     rng = np.random.default_rng(SEED)
-    laws = {
-        "Normal": rng.standard_normal,
-        "Gamma(10)": partial(rng.gamma, 10, 10**-0.5),
-        "t(5)": lambda shape: rng.standard_t(5, shape) * 0.6**0.5,
-        "Uniform": lambda shape: rng.random(shape) * 12**0.5,
-    }
     normal = [(20, 0.5), (100, 0.1), (100, 0.5), (100, 1), (10**5, 0.5), (10**5, 2), (10**6, 1)]
     others = [("Gamma(10)", 100, 0.5), ("Gamma(10)", 100, 1), ("t(5)", 100, 0.5), ("Uniform", 100, 0.7)]
     for law, n, step in [("Normal", *case) for case in normal] + others:
-        x = laws[law]((min(50_000, 2 * 10**8 // n), n))
+        x = LAWS[law](rng, (min(50_000, 10**8 // n), n))
         x.sort()
         rounded = np.round(x / step + rng.random((len(x), 1)))
         cases = [(x, {}), (rounded, {}), (rounded, {"ties": "average"}), (rounded, {"resolution": 1})]
@@ -100,40 +100,72 @@ def rounding() -> None:
         row(law, f"{n:,}", f"{step:g}", *(f"{100 * rate:.1f}%" for rate in rates))
 
 
+def undone_row(n: int) -> list[str]:
+    rng, samples = np.random.default_rng([SEED, n, 1]), max(30, min(20_000, 10**7 // n))
+    steps = (0.1, 0.5, 1, 2, 2.5, 3, 4, 5, 6) if n < 10**7 else (1, 3, 6)
+    tests = [test for name, test in TESTS.items() if n >= 5 or name == "W"]
+    rejected = Counter()
+    for x in map(np.sort, batches(n, samples)):
+        for step, offset, test in itertools.product(steps, (0, 0.25, 0.5, None), tests):
+            if n < 10**6 or (offset is None) == (test is ns.shapiro_francia):
+                rounded = np.round(x / step + (rng.random((len(x), 1)) if offset is None else offset))
+                rejected[step, offset, test] += np.sum(test(rounded, axis=1, resolution=1).pvalue <= 0.05)
+    (((step, *_), most),) = rejected.most_common(1)
+    return [f"{n:,}", f"{samples:,}", f"{100 * most / samples:.1f}%", f"{step:g}"]
+
+
 def undone_rounding() -> None:
-    """The most that either test rejects at 5% with `resolution`, and at which step."""
+    """The most that either test rejects at 5% with `resolution`, over steps and offsets, and at which step."""
     heading("n", "Samples", "Rejected", "Step")
-    rng = np.random.default_rng(SEED)
-    for n in (3, 4, 5, 7, 10, 20, 100, 1000, 10**4, 10**5, 10**6, 10**7):
-        samples, rejected = max(100, min(200_000, 10**8 // n)), Counter()
-        steps = (0.01, 0.1, 0.25, 0.5, 1, 1.5, 2) if n <= 10**5 else (0.5, 1)
-        tests = [test for name, test in TESTS.items() if n >= 5 or name == "W"]
-        for x in map(np.sort, batches(n, samples)):
-            for step, test in itertools.product(steps, tests):
-                rounded = np.round(x / step + rng.random((len(x), 1)))
-                rejected[step, test] += np.sum(test(rounded, axis=1, resolution=1).pvalue <= 0.05)
-        (((step, _), most),) = rejected.most_common(1)
-        row(f"{n:,}", f"{samples:,}", f"{100 * most / samples:.1f}%", f"{step:g}")
+    with Pool(2) as pool:
+        for cells in pool.imap(undone_row, (10**7, 10**6, 10**5, 10**4, 1000, 100, 20, 10, 7, 5, 4, 3)):
+            row(*cells)
+
+
+def simulated_row(law: str, n: int, step: float) -> list[str]:
+    rng = np.random.default_rng([SEED, n, 2])
+    x = LAWS[law](rng, (4000 if n <= 100 else 1000, n))
+    rounded = np.round(x / step + rng.random((len(x), 1)))
+    cases = itertools.product(({}, {"n_resamples": 199, "rng": rng}), TESTS.values())
+    found = [test(rounded, axis=1, resolution=1, **options).pvalue for options, test in cases]
+    rates = [f"{100 * np.mean(p[~np.isnan(p)] <= 0.05):.1f}%" for p in found]
+    return [law, f"{n:,}", f"{step:g}", ", ".join(rates[:2]), ", ".join(rates[2:])]
+
+
+def simulated_rounding() -> None:
+    """Rejections by W and W' at 5%, of the samples that can be tested."""
+    heading("Sample", "n", "Step", "`resolution`", "With 199 resamples")
+    normal = [*itertools.product((20, 50, 100), (0.1, 0.5, 1)), (1000, 1), (10, 1), (100, 2), (1000, 3)]
+    cases = [("Normal", *case) for case in normal] + [("Gamma(10)", 100, 1), ("Uniform", 100, 1)]
+    with Pool(2) as pool:
+        for cells in pool.starmap(simulated_row, cases, chunksize=1):
+            row(*cells)
+
+
+def residuals(design: Design, x: np.ndarray) -> np.ndarray:
+    """Their sizes in whole sorted samples, in units of each one's slope."""
+    line, n, below, above = design
+    observed, scores = x[:, below : n - above], ns.normal_scores(n)[below : n - above]
+    slope, intercept = 1.0, 0.0
+    if line == "least_squares":
+        slope, intercept = np.linalg.pinv(np.c_[scores, np.ones(len(scores))]) @ observed.T
+    elif line == "quartiles":
+        low, high = np.quantile(x, [0.25, 0.75], axis=1)
+        slope, intercept = (high - low) / (2 * np.quantile(ns.normal_scores(n), 0.75)), (high + low) / 2
+    return np.abs(((observed.T - intercept) / slope).T - scores)
 
 
 def band_row(case: tuple[str, float, float], n: int) -> str:
     """The share of points that the pointwise band holds, and of samples that the simultaneous one does."""
-    line, below, above = case[0], round(case[1] * n), round(case[2] * n)
-    ranks, samples = np.arange(below + 1, n - above + 1), min(10**5, 5 * 10**8 // n)
-    scores = ns.normal_scores(n)[ranks - 1]
-    widths = [half_widths(Design(line, n, below, above), ranks, band, 0.95) for band in BANDS]
+    design, samples = Design(case[0], n, round(case[1] * n), round(case[2] * n)), min(10**5, 2 * 10**8 // n)
+    widths = [
+        half_widths(design, np.arange(design.below + 1, n - design.above + 1), band, 0.95) for band in BANDS
+    ]
     points = whole = 0.0
     for x in map(np.sort, batches(n, samples)):
-        observed = x[:, below : n - above]
-        slope, intercept = 1.0, 0.0
-        if line == "least_squares":
-            slope, intercept = np.linalg.pinv(np.c_[scores, np.ones(len(scores))]) @ observed.T
-        elif line == "quartiles":
-            low, high = np.quantile(x, [0.25, 0.75], axis=1)
-            slope, intercept = (high - low) / (2 * np.quantile(ns.normal_scores(n), 0.75)), (high + low) / 2
-        residuals = np.abs(((observed.T - intercept) / slope).T - scores)
-        points += (residuals <= widths[0]).mean(axis=1).sum()
-        whole += (residuals <= widths[1]).all(axis=1).sum()
+        found = residuals(design, x)
+        points += (found <= widths[0]).mean(axis=1).sum()
+        whole += (found <= widths[1]).all(axis=1).sum()
     return f"{100 * points / samples:.1f}, {100 * whole / samples:.1f}"
 
 
@@ -151,8 +183,48 @@ def bands() -> None:
             row(line, f"{below:.0%}, {above:.0%}", *cells)
 
 
+def small_bands() -> None:
+    """The least and the most that the 95% pointwise band holds of any rank that is off the line."""
+    sizes = (3, 4, 5, 10, 20, 100, 101, 300)
+    heading("Line", *(f"n = {n}" for n in sizes))
+    for line in ("least_squares", "quartiles"):
+        cells = []
+        for n in sizes:
+            design, ranks = Design(line, n, 0, 0), np.arange(1, n + 1)
+            found = residuals(design, np.sort(np.vstack(list(batches(n, 10**5)))))
+            held = (found <= half_widths(design, ranks, "pointwise", 0.95)).mean(axis=0)
+            off_the_line = 100 * held[found.max(axis=0) > 1e-9]
+            cells.append(f"{off_the_line.min():.1f} to {off_the_line.max():.1f}")
+        row(line, *cells)
+
+
+def rounded_bands() -> None:
+    """Heights in whole centimetres that the 95% simultaneous band holds, without and with `resolution`."""
+    heading("Line", "As they are", "With `resolution`")
+    rounded = np.sort(np.round(170 + 7 * next(batches(300, 10_000))))
+    spread = rounded.copy()
+    for x in spread:
+        _f_normality.unround(x, 1)
+    for line in ("least_squares", "quartiles"):
+        design = Design(line, 300, 0, 0)
+        widths = half_widths(design, np.arange(1, 301), "simultaneous", 0.95)
+        row(
+            line,
+            *(f"{100 * (residuals(design, x) <= widths).all(axis=1).mean():.1f}%" for x in (rounded, spread)),
+        )
+
+
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", ".*the result is NaN")  # coarse rounding leaves some samples constant
-    for table in (levels, censored, rounding, undone_rounding, bands):
+    for table in (
+        levels,
+        censored,
+        rounding,
+        undone_rounding,
+        simulated_rounding,
+        bands,
+        small_bands,
+        rounded_bands,
+    ):
         if table.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             table()

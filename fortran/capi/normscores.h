@@ -149,7 +149,7 @@ int normscores_shapiro_wilk(int64_t count, const double *x, int method, int aver
                             int64_t above, double *statistic, double *pvalue);
 int normscores_shapiro_francia(int64_t count, const double *x, int method, int average_ties, int64_t below,
                                int64_t above, double *statistic, double *pvalue);
-/* The same, whole or censored, with a p-value from resamples >= 1 simulated samples (else status 8); 9999 is
+/* The same, whole or censored, with a p-value from 1 to 10^15 simulated samples (else status 8); 9999 is
  * a good number. A seed repeats its result within a release. */
 int normscores_shapiro_wilk_simulated(int64_t count, const double *x, int average_ties, int64_t below,
                                       int64_t above, int64_t resamples, int64_t seed, double *statistic,
@@ -158,8 +158,9 @@ int normscores_shapiro_francia_simulated(int64_t count, const double *x, int ave
                                          int64_t above, int64_t resamples, int64_t seed, double *statistic,
                                          double *pvalue);
 /* Undoes the rounding of n <= 10^9 values to a step, in place, so that they can be tested as if they had
- * not been rounded. x must be as for the tests, and stays ascending. Status 8 unless resolution is
- * positive and finite, and if two distinct values lie closer than half of it. */
+ * not been rounded. x must be as for the tests, and stays ascending. Values within an eighth of a step
+ * count as one. Status 8 unless resolution is positive and finite, and if other values lie closer than
+ * half of it. Status 12 for one value, or two adjacent ones, which fit some normal law exactly. */
 int normscores_unround(int64_t n, double *x, double resolution);
 
 #ifdef __cplusplus

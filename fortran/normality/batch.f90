@@ -7,7 +7,8 @@ module normscores_batch
    use normscores_misfit, only: measure_misfit
    use normscores_options, only: test_options, least_size, test_wilk, method_royston
    use normscores_pvalues, only: test_pvalues
-   use normscores_rounding, only: unround_apart
+   use normscores_rounded_null, only: unrounded_misfit, simulate_rounded
+   use normscores_rounding, only: unrounding
    use normscores_royston, only: correct_blom_weights
    use normscores_scores, only: normal_scores, scores_from, scores_blom
    use normscores_size_order, only: link_by_size
@@ -24,10 +25,12 @@ contains
       integer(ik), intent(in) :: length, count
       real(wp), intent(in) :: samples(length, count)  !! each column ascends as far as its size
       integer(ik), intent(in) :: sizes(count)
-      real(wp), intent(out) :: statistics(count), pvalues(count)  !! the latter are NaN under censoring
+      !> A p-value is NaN under censoring, or if it is left to simulate_pvalues. Those of rounded samples never are.
+      real(wp), intent(out) :: statistics(count), pvalues(count)
       integer, intent(out) :: causes(count)  !! the fault of each sample whose statistic is NaN
       integer, intent(out) :: status
       real(wp), optional, intent(in) :: resolutions(count)  !! the step that each was rounded to, to be undone
+      type(unrounding) :: found
       integer(ik), allocatable :: next(:), heads(:)
       real(wp), allocatable :: weights(:), work(:)
       integer(ik) :: n, sample
@@ -54,27 +57,22 @@ contains
          do while (sample /= 0)
             if (present(resolutions)) then
                work(:n) = samples(:n, sample)
-               call unrounded_misfit(work(:n), resolutions(sample), weights, statistics(sample), causes(sample))
+               call unrounded_misfit(work(:n), resolutions(sample), weights, found, statistics(sample), causes(sample))
+               if (causes(sample) == fault_no_memory) status = fault_no_memory
+               if (causes(sample) == fault_none .and. options%resamples > 0) then
+                  call simulate_rounded(options, found, statistics(sample), weights, work(:n), pvalues(sample), status)
+               end if
+               if (status /= fault_none) return
             else
                call measure_misfit(n, samples(:n, sample), weights, work, statistics(sample), causes(sample))
             end if
             sample = next(sample)
          end do
-         if (options%below + options%above == 0) call fill_pvalues(options, n, heads(n), next, statistics, pvalues)
+         if (options%below + options%above + options%resamples > 0) cycle
+         call fill_pvalues(options, n, heads(n), next, statistics, pvalues)
       end do
       statistics = 1.0_wp - statistics
    end subroutine test_batch
-
-   pure subroutine unrounded_misfit(x, resolution, weights, misfit, cause)
-      real(wp), contiguous, intent(inout) :: x(:)
-      real(wp), intent(in) :: resolution, weights(size(x))
-      real(wp), intent(inout) :: misfit
-      integer, intent(out) :: cause
-      real(wp) :: scale, origin, no_sharing(0)
-
-      call unround_apart(x, resolution, scale, origin, cause)
-      if (cause == fault_none) call measure_misfit(size(x, kind=ik), x, weights, no_sharing, misfit, cause)
-   end subroutine unrounded_misfit
 
    !> The whole sample's weights at the observed ranks, brought to sum 0 and length 1.
    pure subroutine test_weights(options, weights, status)

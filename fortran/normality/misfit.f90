@@ -10,9 +10,12 @@ module normscores_misfit
    private
    public :: measure_misfit
 
-   !> A status that the public routines report as fault_constant: with shared weights any two values give W = 1.
+   !> A status that the public routines report as fault_constant: with shared weights any two values give W = 1,
+   !> and two adjacent ones fit some rounded normal law exactly.
    integer, parameter, public :: cause_two_values = -1
 
+   !> A run of values no wider than this share of the range is one tie: differences of rounded values carry noise.
+   real(wp), parameter :: noise_in_range = 1.0e-9_wp
    integer(ik), parameter :: stride = 4  !! independent partial sums
 
 contains
@@ -25,7 +28,7 @@ contains
       real(wp), contiguous, intent(out) :: shared(:)
       real(wp), intent(out) :: misfit  !! NaN on a fault
       integer, intent(out) :: status
-      real(wp) :: largest
+      real(wp) :: largest, noise
       logical :: tied
 
       misfit = nan
@@ -36,27 +39,28 @@ contains
       if (x(1) >= x(n)) return
       status = fault_none
 
+      noise = noise_in_range*x(n) - noise_in_range*x(1)
       tied = size(shared, kind=ik) >= n
-      if (tied) tied = any(x(2:) <= x(:n - 1))
+      if (tied) tied = any(x(2:) - noise <= x(:n - 1))
       if (.not. tied) then
          misfit = residual_share(n, x, binary_scale(largest), weights)
-      else if (any(x > x(1) .and. x < x(n))) then
-         call share_weights(x, weights, shared(:n))
+      else if (any(x > x(1) + noise .and. x < x(n) - noise)) then
+         call share_weights(x, noise, weights, shared(:n))
          misfit = residual_share(n, x, binary_scale(largest), shared)
       else
          status = cause_two_values
       end if
    end subroutine measure_misfit
 
-   pure subroutine share_weights(x, weights, shared)
-      real(wp), intent(in) :: x(:), weights(:)
+   pure subroutine share_weights(x, noise, weights, shared)
+      real(wp), intent(in) :: x(:), noise, weights(:)
       real(wp), contiguous, intent(out) :: shared(:)
       integer(ik) :: first, last
 
       first = 1
       do while (first <= size(x, kind=ik))
          do last = first, size(x, kind=ik) - 1
-            if (x(last + 1) > x(first)) exit
+            if (x(last + 1) - noise > x(first)) exit
          end do
          shared(first:last) = sum(weights(first:last))/real(last - first + 1, wp)
          first = last + 1

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import optimize, stats
 
 import normscores as ns
 
@@ -17,14 +17,26 @@ WHOLE = np.round(3 * np.random.default_rng(0).normal(size=40)).astype(int)
 
 
 def unrounded(x, step):
+    """At the maximum of the likelihood, the law's moments are the means of those within the cells."""
     values, counts = np.unique(x, return_counts=True)
-    mean, variance = np.mean(x), np.var(x, ddof=1)
-    deviation = np.sqrt(max(variance - step**2 / 12, variance / 4))
-    parts = []
-    for value, count in zip(values, counts, strict=True):
-        ends = (value + np.array([-step, step]) / 2 - mean) / deviation
-        parts.append(stats.truncnorm.ppf((np.arange(count) + 0.5) / count, *ends, mean, deviation))
-    return np.concatenate(parts)
+
+    def within(mean, deviation):
+        return stats.truncnorm(*(values + np.array([[-step], [step]]) / 2 - mean) / deviation)
+
+    def excess(law):
+        cells = within(law[0], np.exp(law[1]))
+        return np.average([cells.mean(), cells.var() + cells.mean() ** 2 - 1], 1, counts)
+
+    mean, deviation = np.mean(x), np.std(x)
+    if step > 0.01 * deviation:
+        found = optimize.root(excess, [mean, np.log(max(deviation, step / 5))], tol=1e-14).x
+        assert np.abs(excess(found)).max() < 1e-9
+        mean, deviation = found[0], np.exp(found[1])
+    shares = [(np.arange(count) + 0.5) / count for count in counts]
+    ends = np.transpose(within(mean, deviation).args)
+    return mean + deviation * np.concatenate(
+        [stats.truncnorm.ppf(p, *cell) for p, cell in zip(shares, ends, strict=True)]
+    )
 
 
 @both
@@ -34,25 +46,96 @@ def unrounded(x, step):
         (WHOLE, 1),
         (WHOLE / 10, 0.1),
         (WHOLE // 4, 1),
-        ([0] * 50 + [1], 1),
+        ([0] * 50 + [2], 1),
         ([0] * 3000 + [1, 1, 1, -1], 1),
         ([0] * 9000 + [1] * 50 + [9, 9, 9, -12, -12], 1),
         ([0] * 999 + [1e6], 1),
     ],
-    ids=["whole", "decimal", "coarse", "two values", "floored variance", "underflow", "outlier"],
+    ids=["whole", "decimal", "coarse", "two values", "one full cell", "underflow", "outlier"],
 )
 def test_the_statistic_is_that_of_the_unrounded_values(test, x, step):
     assert test(x, resolution=step) == pytest.approx(test(unrounded(x, step)), rel=1e-7)
 
 
 @both
-@pytest.mark.parametrize(("n", "step"), [(5, 0.5), (20, 0.1), (20, 1), (100, 0.5), (1000, 1), (20_000, 2)])
+@pytest.mark.parametrize(
+    ("n", "step"),
+    [
+        (5, 0.5),
+        (20, 0.1),
+        (20, 1),
+        (100, 0.5),
+        (1000, 1),
+        (20_000, 2),
+        (10_000, 2.5),
+        (1000, 3),
+        (100_000, 6),
+    ],
+)
 @pytest.mark.slow
 def test_rounded_normal_data_are_rejected_no_more_often_than_the_level(test, n, step):
     rng, samples = np.random.default_rng(n), min(40_000, 4 * 10**6 // n)
     x = np.round(rng.normal(size=(samples, n)) / step + rng.random((samples, 1)))
-    x = x[np.ptp(x, axis=1) > 0]
-    assert np.mean(test(x, axis=1, resolution=1).pvalue <= 0.05) < 0.05 + 3 * (0.05 * 0.95 / samples) ** 0.5
+    x = x[np.ptp(x, axis=1) > 1]
+    assert np.mean(test(x, axis=1, resolution=1).pvalue <= 0.05) < 0.05 + 3 * (0.05 * 0.95 / len(x)) ** 0.5
+
+
+def test_body_temperatures_in_whole_degrees():
+    assert (
+        ns.shapiro_wilk(np.round(np.random.default_rng(0).normal(37, 0.35, 2000)), resolution=1).pvalue > 0.5
+    )
+
+
+@both
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "step"), [(20, 0.25), (20, 1), (100, 1)])
+def test_simulating_the_rounding_gives_the_level(test, n, step):
+    rng = np.random.default_rng(n)
+    x = np.round(rng.normal(size=(3000, n)) / step + rng.random((3000, 1)))
+    p = test(x[np.ptp(x, axis=1) > 1], axis=1, resolution=1, n_resamples=99, rng=0).pvalue
+    assert 0.035 < np.mean(p <= 0.05) < 0.065
+
+
+@both
+def test_a_simulated_rounding_repeats_and_does_not_depend_on_the_other_samples(test):
+    x = np.c_[WHOLE, WHOLE // 2, WHOLE**2]
+    together = test(x, resolution=1, n_resamples=199, rng=3).pvalue
+    assert together.tolist() == [
+        test(one / 10 + 5, resolution=0.1, n_resamples=199, rng=3).pvalue for one in x.T
+    ]
+    assert together[2] == 1 / 200 < 0.05 < together[0]
+    assert test(np.sin(np.arange(30)), resolution=1e-300, n_resamples=199, rng=3).pvalue < 0.05
+
+
+def paired(base, step, dtype):
+    """Differences of readings, and the same rounded again."""
+    rng = np.random.default_rng(0)
+    before = np.round(rng.normal(700, 100, 200))
+    steps = np.round(rng.normal(0, 2, 200))
+    return (base + (before + steps) * step).astype(dtype) - (base + before * step).astype(dtype), steps * step
+
+
+@both
+@pytest.mark.parametrize(
+    ("base", "step", "dtype"), [(0, 0.1, "f8"), (0, 0.1, "f4"), (1e7, 0.1, "f8"), (1.7e9, 1e-3, "f8")]
+)
+def test_differences_of_rounded_values_are_rounded_values(test, base, step, dtype):
+    noisy, clean = paired(base, step, dtype)
+    assert len(set(noisy)) > len(set(clean))
+    assert test(noisy, resolution=step) == pytest.approx(test(clean, resolution=step), rel=1e-9)
+
+
+@both
+def test_averaged_ties_allow_for_subtraction_but_scores_do_not(test):
+    noisy, clean = paired(0, 0.1, "f8")
+    assert test(noisy, ties="average") == pytest.approx(test(clean, ties="average"), rel=1e-9)
+    assert len(set(ns.rank_scores(noisy))) == len(set(noisy))
+
+
+@pytest.mark.parametrize("n", [100, 10**6])
+def test_dense_values_do_not_chain_into_a_rounded_one(n):
+    with pytest.warns(RuntimeWarning, match="not rounded"):
+        assert np.isnan(ns.shapiro_wilk(np.random.default_rng(0).normal(size=n), resolution=1)).all()
 
 
 def test_the_counts_matter():
@@ -97,6 +180,9 @@ def test_a_step_far_below_the_gaps_changes_nothing():
         (np.r_[WHOLE[1:], 0.4], {"resolution": 1}, "closer than half of resolution"),
         (WHOLE * 1e-12, {"resolution": 1}, "closer than half of resolution"),
         (np.ones(40), {"resolution": 1}, "constant"),
+        ([0.3] * 39 + [0.1 + 0.2], {"resolution": 0.1}, "constant"),
+        (WHOLE > 0, {"resolution": 1}, "two adjacent values, which fit some rounded normal"),
+        (WHOLE > 0, {"resolution": 1, "n_resamples": 9}, "two adjacent values"),
         (np.r_[WHOLE[1:], np.inf], {"resolution": 1}, "infinite"),
         ([0] * 39 + [1e6], {"ties": "average"}, "two distinct values"),
         (WHOLE > 0, {"ties": "average", "censored": (1, 0), "n_resamples": 9}, "two distinct values"),

@@ -8,11 +8,14 @@ def test(
     average_ties: int,
     below: int,
     above: int,
+    resamples: int,
+    seed: int,
     statistics: Floats,
     p: Floats,
     sizes: Integers,
     causes: Codes,
 ) -> int: ...
+def unround(x: Floats, resolution: float) -> int: ...
 def simulated_pvalues(
     which: int,
     below: int,

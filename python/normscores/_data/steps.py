@@ -27,7 +27,11 @@ class Step(NamedTuple):
         return self.size / tick(values.data.dtype) if is_time else self.size
 
 
-def read_step(resolution: Any) -> Step:
+def checked_step(resolution: Any, censored: int) -> Step | None:
+    if resolution is None:
+        return None
+    if censored:
+        raise ValueError("resolution needs the mean and variance of a whole sample, which censored hides")
     if isinstance(resolution, np.ndarray) and resolution.ndim == 0:
         resolution = resolution[()]
     wrong = f"resolution must be a positive number or duration, not {resolution!r:.60}"

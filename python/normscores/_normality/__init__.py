@@ -97,7 +97,8 @@ def shapiro_wilk(
         Take p-values from this many simulated normal samples. By default they come from a fit of the
         null distribution, which is extrapolated below 0.0001.
     rng : Generator, int or None
-        The source of randomness for the simulation, as for `numpy.random.default_rng`.
+        The source of randomness for the simulation, as for `numpy.random.default_rng`. A seed repeats
+        its result within a release.
     method : {"exact", "royston"}
         "royston" takes his approximate weights and p-values, to match SciPy and R. It gives an
         `AccuracyWarning` above n = 5000, and goes with neither `n_resamples` nor `censored`.
@@ -107,8 +108,9 @@ def shapiro_wilk(
         How many more values of each sample are known only to lie below, and above, all those in `x`.
         The p-value is then simulated, from 9999 samples unless `n_resamples` says otherwise.
     resolution : float or timedelta, optional
-        The step that the values were rounded to. The rounding is undone before the test. It goes with
-        neither ``ties="average"`` nor `censored`.
+        The step that the values were rounded to. The rounding is undone before the test, which is then
+        cautious unless `n_resamples` simulates the rounding too. It goes with neither ``ties="average"``
+        nor `censored`.
 
     Returns
     -------
@@ -160,7 +162,8 @@ def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
         raise ValueError(
             f"a sample may have at most {MAX_SCORES:,} values, censored ones included, not {total:,}"
         )
-    codes = TEST[options.test], METHOD[options.method], options.average_ties, options.below, options.above
+    simulation = options.below, options.above, options.resamples, options.seed
+    codes = TEST[options.test], METHOD[options.method], options.average_ties, *simulation
     statistics, pvalues = np.empty(samples.count), np.empty(samples.count)
     sizes, causes = np.empty(samples.count, np.int64), np.empty(samples.count, np.intc)
     if not samples.longest:
@@ -174,8 +177,7 @@ def _run(options: Options, samples: Samples, nan_policy: str) -> ShapiroResult:
             incomplete = rows.start + np.flatnonzero(sizes[rows] < batch.data.shape[1])
             statistics[incomplete], pvalues[incomplete], causes[incomplete] = np.nan, np.nan, 0
 
-    if options.resamples and samples.count:
-        simulation = options.below, options.above, options.resamples, options.seed
+    if options.resamples and samples.count and options.step is None:  # rounded samples had their own
         check(options.name, _f_normality.simulated_pvalues(codes[0], *simulation, sizes, statistics, pvalues))
     if np.count_nonzero(causes):
         explain_nan(options, causes)

@@ -7,18 +7,25 @@ from .._core.codes import CAUSE_TWO_VALUES, LEAST, MAX_ROYSTON, Fault
 from .._core.faults import AccuracyWarning, warn
 from .options import Options
 
+_ROUNDED: dict[int, str] = {
+    Fault.CONSTANT: "constant, or all closer than half of resolution",
+    CAUSE_TWO_VALUES: "only two adjacent values, which fit some rounded normal law exactly",
+    Fault.BAD_OPTION: "distinct values closer than half of resolution, so not rounded to that step",
+}
+
 
 def explain_nan(options: Options, causes: Codes) -> None:
     """One warning for each cause, however many samples have it."""
     few = f"fewer than {LEAST[options.test]} values"
     censored = options.below or options.above
-    reasons = {
+    reasons: dict[int, str] = {
         Fault.SAMPLE_TOO_SMALL: f"too censored ({few} observed)" if censored else f"too short ({few})",
         Fault.NOT_FINITE: "holding an infinite value",
         Fault.CONSTANT: "constant",
         CAUSE_TWO_VALUES: 'only two distinct values, which give W = 1 with ties="average"; try resolution',
-        Fault.BAD_OPTION: "distinct values closer than half of resolution, so not rounded to that step",
     }
+    if options.step is not None:
+        reasons |= _ROUNDED
     for cause, reason in reasons.items():
         if count := np.count_nonzero(causes == cause):
             which = "the sample" if len(causes) == 1 else f"{count} of {len(causes)} samples"

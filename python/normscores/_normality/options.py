@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, SupportsIndex
 
 from .._core.arguments import Seed, censoring, generator, integer, option
 from .._core.codes import MAX_MOMENT, MAX_SCORES, METHOD
-from .._data.steps import Step, read_step
+from .._data.steps import Step, checked_step
 
 _CENSORED_RESAMPLES = 9999
 
@@ -41,11 +41,9 @@ def checked_options(
         raise ValueError(
             "censored gives one pair of counts, but each group has its own; test them one by one"
         )
-    step = None if resolution is None else read_step(resolution)
+    step = checked_step(resolution, below + above)
     if step is not None and average_ties:
         raise ValueError('resolution and ties="average" both deal with rounding; leave ties out')
-    if step is not None and (below or above):
-        raise ValueError("resolution needs the mean and variance of a whole sample, which censored hides")
     resamples = _CENSORED_RESAMPLES if below or above else 0
     if n_resamples is not None:
         resamples = integer("n_resamples", n_resamples, 1, MAX_MOMENT)

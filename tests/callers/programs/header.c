@@ -309,9 +309,11 @@ static void rounding(void) {
 
     STATUS(normscores_unround(4, x, 1), CONSTANT);
     x[0] = x[1] = 9, x[2] = x[3] = 10;
+    STATUS(normscores_unround(4, x, 1), CONSTANT);
+    x[0] = 9, x[1] = x[2] = 10, x[3] = 11;
     STATUS(normscores_unround(4, x, 1), OK);
-    CHECK(8.5 < x[0] && x[0] < x[1] && x[1] < 9.5);
-    NEAR(erfc(sqrt(2) * (x[3] - 9.5)), 0.25 + 0.75 * erfc(sqrt(2)), 1e-14); /* Sheppard's deviation is 1/2 */
+    CHECK(8.5 < x[0] && x[0] < 9.5 && 9.5 < x[1] && x[1] < 10);
+    NEAR(x[0] + x[3], 20, 1e-9);
 
     STATUS(normscores_unround(3, close, 1), BAD_OPTION);
     STATUS(normscores_unround(3, close, 0), BAD_OPTION);
