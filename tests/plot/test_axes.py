@@ -3,12 +3,13 @@
 import io
 
 import matplotlib
-import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import seaborn
 from matplotlib import pyplot
 from matplotlib.colors import to_rgb
+from matplotlib.legend import Legend
 
 import normscores as ns
 
@@ -96,33 +97,53 @@ def test_tex_stays_on_and_names_are_escaped_for_it():
     ]
 
 
-@pytest.mark.parametrize(
-    "place", [{"loc": "lower right"}, {"loc": "upper left", "bbox_to_anchor": (0.5, 0.6)}]
-)
-def test_the_callers_legend_is_added_to(place):
-    def drawn(names):
-        ax = pyplot.subplots()[1]
-        ax.plot([0, 1], label="left out")
-        lines = [ax.plot([0, 1], color="red")[0] for _ in names]
-        ax.legend(lines, names, title="$x$ title", ncols=2, fontsize=7, facecolor="yellow", **place)
-        return ax
+def our_legend(ax):
+    (ours,) = (child for child in ax.artists if isinstance(child, Legend))
+    return ours
 
-    ax, expected = drawn(["my", "own"]), drawn(["my", "own", "a", "b"]).get_legend()
+
+@pytest.mark.parametrize("place", ["upper left", "lower right", "best", (0.02, 0.7)], ids=str)
+def test_the_callers_legend_is_left_alone(place):
+    ax = pyplot.subplots()[1]
+    keys = [ax.errorbar([0], [2], [1]), (ax.plot([0], [1], "s")[0], ax.plot([0], [1], "+")[0])]
+    theirs = ax.legend(keys, ["my", "own"], title="$x$ title", loc=place)
+    before = [(child, child.get_visible()) for child in theirs.findobj()]
     for name in "ab":
         ns.qqplot(X, ax=ax, label=name)
-    legend = ax.get_legend()
-    assert (legend_of(ax), legend.get_title().get_text()) == (["my", "own", "a", "b"], "$x$ title")
-    assert legend.legend_handles[0].get_color() == "red"
-    assert legend.get_frame().get_facecolor() == expected.get_frame().get_facecolor()
-    assert np.allclose(legend.get_window_extent(), expected.get_window_extent())
+    ax.figure.canvas.draw()
+    assert ax.get_legend() is theirs
+    assert [(child, child.get_visible()) for child in theirs.findobj()] == before
+    assert (legend_of(ax), theirs.get_title().get_text()) == (["my", "own"], "$x$ title")
+    assert [text.get_text() for text in our_legend(ax).get_texts()] == ["a", "b"]
+    assert not our_legend(ax).get_window_extent().overlaps(theirs.get_window_extent())
 
 
-def test_a_legend_that_the_caller_remade_lists_each_sample_once():
-    ax = ns.qqplot(X, label="$a$")
+def test_a_legend_that_the_caller_remade_is_theirs():
+    ax = ns.qqplot(X, label="a")
     ax.legend(title="mine")
-    ns.qqplot(X, ax=ax, label="b", band="simultaneous")
-    assert legend_of(ax) == ["$a$ (95% pointwise band)", "b (95% simultaneous band)"]
-    assert ax.get_legend().get_title().get_text() == "mine"
+    ns.qqplot(X, ax=ax, label="$b$", band="simultaneous")
+    assert (legend_of(ax), ax.get_legend().get_title().get_text()) == (["a"], "mine")
+    names = [text.get_text() for text in our_legend(ax).get_texts()]
+    assert names == ["a (95% pointwise band)", "$b$ (95% simultaneous band)"]
+
+
+def test_pyplot_means_its_current_axes():
+    axes = pyplot.subplots(1, 2)[1]
+    pyplot.sca(axes[0])
+    assert ns.qqplot(X, ax=pyplot) is axes[0]
+    assert len(pyplot.get_fignums()) == 1
+
+
+@pytest.mark.filterwarnings("ignore:::seaborn")
+def test_each_facet_of_seaborn_gets_its_sample():
+    frame = pd.DataFrame({"v": [1, 2, 4, 10, 30, 70], "site": list("aaabbb")})
+    grid = seaborn.FacetGrid(frame, col="site").map(ns.qqplot, "v", ax=pyplot)
+    assert [ax.lines[0].get_ydata().tolist() for ax in grid.axes.flat] == [[1, 2, 4], [10, 30, 70]]
+
+
+def test_no_marker():
+    assert ns.qqplot(X, marker=None, linestyle="-").lines[0].get_marker() == "None"
+    assert ns.qqplot(X, marker=None).lines[0].get_marker() == "o"
 
 
 def test_each_sample_names_its_band_where_they_differ():

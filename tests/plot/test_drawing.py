@@ -42,6 +42,27 @@ def test_outliers_do_not_tilt_the_line_through_the_quartiles():
     assert_allclose(np.interp(scores, *ax.lines[1].get_data()), values)
 
 
+def test_rounded_values_are_drawn_as_the_tests_see_them():
+    heights = np.round(np.random.default_rng(0).normal(170, 7, 300))
+    scores, values = ns.qqplot(heights, resolution=1).lines[0].get_data()
+    assert np.abs(values - np.sort(heights)).max() <= 0.5
+    assert np.corrcoef(scores, values)[0, 1] ** 2 == pytest.approx(
+        ns.shapiro_francia(heights, resolution=1).statistic
+    )
+
+
+@pytest.mark.slow
+def test_the_band_holds_rounded_normal_samples_only_with_their_resolution():
+    samples = np.round(np.random.default_rng(0).normal(170, 7, (40, 300)))
+    options = {"ax": pyplot.subplots()[1], "band": "simultaneous", "line": "quartiles", "legend": False}
+
+    def holds(x, step):
+        options["ax"].clear()
+        return not outside(ns.qqplot(x, resolution=step, **options))
+
+    assert sum(holds(x, None) for x in samples) < 25 < 35 < sum(holds(x, 1) for x in samples)
+
+
 def test_a_given_line():
     scores, heights = ns.qqplot(OUTLIERS, line=np.array([3, 0.5])).lines[1].get_data()
     assert_allclose(heights, 3 + 0.5 * scores)
@@ -92,6 +113,11 @@ def test_a_detrended_million_are_thinned_on_their_own_scale():
         ({"censored": (10**9, 0)}, ValueError, "at most 1,000,000,000"),
         ({"detrend": "yes"}, TypeError, "detrend"),
         ({"legend": None}, TypeError, "legend"),
+        ({"resolution": 3}, ValueError, "not rounded"),
+        ({"resolution": 99}, ValueError, "constant or has only two adjacent"),
+        ({"resolution": 0}, ValueError, "positive"),
+        ({"resolution": np.timedelta64(1, "s")}, TypeError, "holds numbers"),
+        ({"resolution": 1, "censored": (0, 1)}, ValueError, "censored"),
         ({"band": True}, ValueError, "'pointwise', 'simultaneous', None"),
         ({"confidence": 95}, ValueError, "between 0 and 1"),
         ({"confidence": "high"}, TypeError, "confidence"),
@@ -122,6 +148,7 @@ def test_a_million_points_are_thinned_without_losing_any_from_view():
         [3, 3, 3],
         [1e200, 2e200, 5e200],
         [-1e307, 1e307],
+        [-3.9e307, 3.9e307],
         np.arange(20_000) * 5e-324,
         np.zeros(20_000),
         [[1], [2]],
@@ -141,6 +168,9 @@ def test_awkward_samples_draw(x):
         ([1, np.nan], ValueError, "at least 2"),
         ([1, 2, np.inf], ValueError, "infinite"),
         (np.linspace(-1, 1, 20_000) * 1.7e308, ValueError, "too large to draw"),
+        ([-6e307, 0, 6e307], ValueError, "too large to draw"),
+        ([-3e307, -3e307, 3e307], ValueError, "too large to draw"),
+        (np.broadcast_to(1.0, 10**12), ValueError, "at most 1,000,000,000"),
         (np.eye(3), ValueError, "one sample"),
         (["a", "b"], TypeError, "text"),
         (np.arange(3).astype("M8[D]"), TypeError, "times"),

@@ -12,6 +12,8 @@ def checked_style(given: dict[str, Any]) -> dict[str, Any]:
         ) from error
     style: dict[str, Any] = {"marker": "o", "markersize": 3, "linestyle": "", "zorder": 3}
     style |= cbook.normalize_kwargs(given, lines.Line2D)
+    if style["marker"] is None and not style["linestyle"]:  # matplotlib's default would show nothing
+        style["marker"] = "o"
     try:
         lines.Line2D([], [], **style)
     except AttributeError as error:
@@ -27,7 +29,7 @@ def draw_points(ax: Any, scores: Any, values: Any, style: dict[str, Any]) -> tup
     if style.get("color") is None and _shows(face, ax):
         style = style | {"color": face}  # the edges then match, unless they have their own
     (points,) = ax.plot(scores, values, **style)
-    filled = MarkerStyle(style["marker"]).is_filled() and _shows(points.get_markerfacecolor(), ax)
+    filled = MarkerStyle(points.get_marker()).is_filled() and _shows(points.get_markerfacecolor(), ax)
     if style.get("color") is None and not filled and _shows(points.get_markeredgecolor(), ax):
         return points, points.get_markeredgecolor()
     return points, points.get_color()
