@@ -28,6 +28,7 @@ import normscores as ns
 NAN = np.nan
 B = 2**60
 UTC = datetime.UTC
+POLARS_2 = not pl.__version__.startswith("1.")
 
 
 def ranks(x, **options):
@@ -175,7 +176,6 @@ YEARS = pd.PeriodIndex(["2020", None, "1500", "2500"], freq="Y")
         pl.Series(NANOSECONDS).cast(pl.Datetime("ns", "Asia/Tokyo")),
         pl.Series([2, None, 1, 3]).cast(pl.Time),
         ENUM,
-        pa.chunked_array(ENUM),
         ordered_dictionary([3, None, 2, 4], ["low", "mid", "low", "mid", "high"]),
         ordered_dictionary([1, None, 2, 3], [0.0, 5.0, -0.0, 1.0]),
         ordered_dictionary([2, 1, 0, 3], [30, NAN, 20, 10]),
@@ -248,12 +248,15 @@ def test_nanoseconds_and_ordered_categories_at_any_depth(kind):
         tagged,
     ]
     deeper += [pa.ListArray.from_arrays([0, 4], tagged)]
-    deeper += [pl.Series(array) for array in deeper] if kind else [ENUM.reshape((2, 2)), ENUM.implode()]
+    in_polars = deeper if POLARS_2 else deeper[:3]  # older polars has no extension types
+    deeper += [pl.Series(array) for array in in_polars] if kind else [ENUM.reshape((2, 2)), ENUM.implode()]
     for x in deeper:
         assert_array_equal(ranks(x, axis=None).ravel(), [2, NAN, 1, 3], err_msg=repr(x))
 
 
-def test_a_table_from_a_polars_frame_with_an_enum():
+@pytest.mark.skipif(not POLARS_2, reason="older polars does not hand Arrow the order of an Enum")
+def test_arrow_data_from_a_polars_enum():
+    assert_array_equal(ranks(pa.chunked_array(ENUM)), [2, NAN, 1, 3])
     assert_array_equal(ranks(pa.table(ENUM.to_frame())).ravel(), [2, NAN, 1, 3])
 
 

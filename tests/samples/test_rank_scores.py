@@ -107,6 +107,7 @@ def test_midrank_is_the_hand_written_recipe(kind, x):
     np.testing.assert_allclose(ns.rank_scores(x, kind, "midrank"), expected, rtol=1e-12, atol=1e-15)
 
 
+@pytest.mark.skipif(not hasattr(pc, "rank_normal"), reason="this pyarrow has no rank_normal")
 def test_hazen_scores_at_midranks_are_arrows():
     x = np.random.default_rng(0).poisson(9, 999)
     np.testing.assert_allclose(
