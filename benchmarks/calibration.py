@@ -115,7 +115,7 @@ def undone_row(n: int) -> list[str]:
 
 
 def undone_rounding() -> None:
-    """The most that either test rejects at 5% with `resolution`, over steps and offsets, and at which step."""
+    """The most that either test rejects at 5% with `resolution`, over steps and offsets, and the step."""
     heading("n", "Samples", "Rejected", "Step")
     with Pool(2) as pool:
         for cells in pool.imap(undone_row, (10**7, 10**6, 10**5, 10**4, 1000, 100, 20, 10, 7, 5, 4, 3)):

@@ -14,7 +14,7 @@ jobs:
   test:
     runs-on: ubuntu-24.04
     # .ci/run installs Debian 12's cross compilers and emulators, by their package names.
-    container: python:3.14-bookworm
+    container: python:3.13-bookworm
     timeout-minutes: 90
     steps:
       - uses: actions/checkout@v5

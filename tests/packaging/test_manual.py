@@ -4,6 +4,7 @@ import doctest
 import importlib
 import pkgutil
 import re
+import tomllib
 
 import numpy as np
 import pytest
@@ -84,3 +85,13 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings]
+
+
+def test_the_same_pythons_are_named_everywhere():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    listed = re.findall(r"Python :: (3\.\d+)", " ".join(settings["project"]["classifiers"]))
+    assert settings["project"]["requires-python"] == f">={listed[0]}"
+    assert settings["tool"]["cibuildwheel"]["build"] == [f"cp{name.replace('.', '')}-*" for name in listed]
+    text = "".join(path.read_text(encoding="utf-8") for path in [*PAGES, *ROOT.glob(".github/workflows/*")])
+    assert set(re.findall(r"Python (3\.\d+) to (3\.\d+)", text)) == {(listed[0], listed[-1])}
+    assert set(re.findall(r"[Pp]ython(?:-version)?[: \"]*(3\.\d+)", text)) <= set(listed)

@@ -67,14 +67,21 @@ def stored_transformer(release):
 
 @pytest.mark.parametrize(
     ("release", "zeros"),
-    [("0.2.0", [-0.5, 0.25, 2.5]), ("0.3.0", [-0.5, 0.5, 3])],
-    ids=["no ranges", "ranges"],
+    [("0.2.0", [-0.5, 0.25, 2.5]), ("0.3.0", [-0.5, 0.5, 3]), ("0.4.0", [-0.5, 0.5, 3])],
+    ids=["no ranges", "ranges", "measures"],
 )
 def test_a_stored_transformer_gives_the_results_that_it_gave(release, zeros):
     transformer = pickle.loads(pickle.dumps(stored_transformer(release)))
     new = pd.DataFrame({"dose": [6, 2, 19], "zeros": [0, 2.5, 10]})
     assert_allclose(transformer.transform(new), TOP * np.c_[[0.5, 0, 3], zeros])
     assert_allclose(transformer.inverse_transform(transformer.transform(new)), new)
+
+
+def test_a_stored_transformer_keeps_its_units():
+    """It was fitted to the column wait = 1, 2, 10 seconds."""
+    with warnings.catch_warnings(action="ignore", category=InconsistentVersionWarning):
+        transformer = pickle.loads((FIRST.with_name("0.4.0") / "times.pickle").read_bytes())
+    assert_allclose(transformer.transform(pd.DataFrame({"wait": np.array([6000], "m8[ms]")})), TOP / 2)
 
 
 def test_a_grouped_result_loads_whole():
