@@ -59,7 +59,8 @@ class NormalScoreTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimat
     array([0.   , 0.423, 0.846])
     """
 
-    # What older transformers lack. Without ranges a knot owns just its score.
+    # What older transformers lack. Without ranges a knot owns just its score,
+    # and without measures no unit is converted.
     ties = "average"
     _ranges: list[Floats | None] | None = None
     _measures: list[Measure] | None = None
@@ -119,7 +120,8 @@ class NormalScoreTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimat
         result = np.empty((len(features), len(features[0][1].data)))
         for k, (knots, low, scores, high) in enumerate(self._maps()):
             result[k] = as_floats(*features[k], measures[k])
-            snap = SNAP["single" if measures[k][2] or is_single(features[k][1]) else "ties"]
+            was_single = self._measures is not None and (measures[k][2] or is_single(features[k][1]))
+            snap = SNAP["single" if was_single else "ties"]
             _f_sample.map_through(knots, knots, low, scores, high, self._extends(), snap, result[k])
         return result.T
 

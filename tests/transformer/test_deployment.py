@@ -82,6 +82,7 @@ def test_a_stored_transformer_without_units_counts_ticks_as_it_did():
     transformer = fit(np.array([[1], [2], [3]], "m8[s]"))
     del transformer._measures
     assert_array_equal(transformer.transform(np.array([[1], [2], [3]], "m8[ms]")), RANKS)
+    assert transformer.transform(np.float32([[2.5]])) == 2.5
 
 
 def test_astropys_masks():

@@ -40,8 +40,8 @@ def _paired(given: Any, x: Any, layout: Layout) -> list[tuple[str, Any]]:
         raise TypeError(f"groups must be the labels, not an expression; write groups=frame.select({given})")
     _check_dimensions(x, layout.axes[0], given)
     # A lazy collection may know its length before it is computed.
-    length = size_of(given) if isinstance(given, Sequence) else next(iter(getattr(given, "shape", ())), None)
-    if isinstance(length, int) and not isinstance(given, bytes):
+    length = next(iter(given.shape), None) if hasattr(given, "shape") else size_of(given) or None
+    if isinstance(length, int):
         _check_length(length, given, layout)
     source = unwrap(given, "groups")
     if not hasattr(source, "__array__") and (not isinstance(source, Sequence) or isinstance(source, bytes)):
