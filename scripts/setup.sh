@@ -99,8 +99,10 @@ need_venv() {
 is_current() { [ "$(cat "$venv/.stamp-$1" 2>/dev/null)" = "$2" ]; }
 mark_current() { echo "$2" >"$venv/.stamp-$1"; }
 
-# Most of an install is compiling byte code that is never imported. This reaches the pip that tests run, too.
+# Most of an install is compiling byte code that is never imported, so it is left to the first import to write.
+# This reaches the pip that tests run, too.
 export PIP_COMPILE=0
+unset PYTHONDONTWRITEBYTECODE
 pip_install() { "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "$@" >&2; }
 
 # need_group NAME: installs a dependency group of pyproject.toml.

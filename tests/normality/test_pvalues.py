@@ -261,6 +261,7 @@ def test_too_large_a_sample_is_refused_before_it_is_copied(test):
 
 
 @pytest.mark.parametrize(("n", "ranks"), [(1, [1]), (9, [2, 3, 9]), (10**9, [1, 3, 10**7, 10**9 - 1])])
+@pytest.mark.slow
 def test_the_simulation_draws_each_rank_from_its_beta_law(n, ranks):
     status, found = _f_normality.draw(n, ranks, 1, 400_000)
     assert status == 0

@@ -14,13 +14,14 @@ from once import once
 from reference import ROOT, blocks
 
 pytestmark = pytest.mark.packaging
+QUICK = {"FFLAGS": "-O0", "CFLAGS": "-O0"}  # where the route is under test; the wheel has the real flags
 
 
 def install_and_verify(folder, requirement):
     """Returns the shared libraries that the package loads."""
     run(sys.executable, "-m", "venv", folder / "venv")
     python = folder / "venv" / "bin" / "python"
-    run(python, "-m", "pip", "install", requirement)
+    run(python, "-m", "pip", "install", requirement, env=QUICK)
     assert "57 of 57" in run(python.with_name("normscores"), "verify", cwd=folder)
     program = "import normscores as ns; print(ns.rank_scores([2, 1], 'rank'), ns.covariance(1))"
     assert run(python, "-c", program, cwd=folder) == "[2. 1.] [[1.]]\n"
@@ -45,7 +46,7 @@ def wheel_from_the_sdist(flags):
         options = "--no-deps", "--no-cache-dir", "-w", folder
         run(sys.executable, "-m", "pip", "wheel", *options, sdist(), env={"FFLAGS": flags})
 
-    return next(of_the_last_commit(f"wheel{flags}", make).glob("*.whl"))
+    return next(of_the_last_commit("checked-wheel" if flags else "wheel", make).glob("*.whl"))
 
 
 def test_pip_install_from_git(tmp_path):
@@ -61,7 +62,7 @@ def test_a_wheel_built_from_the_sdist(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="auditwheel is for Linux")
-@pytest.mark.parametrize("flags", ["", "-fcheck=bounds"])
+@pytest.mark.parametrize("flags", ["", "-O0 -fcheck=bounds"])
 def test_a_repaired_wheel_carries_the_fortran_run_time_it_needs(tmp_path, flags):
     """The default build calls nothing in libgfortran; one with run-time checks does."""
     run("auditwheel", "repair", "-w", tmp_path / "repaired", wheel_from_the_sdist(flags))
@@ -82,7 +83,7 @@ def test_the_editable_install_in_the_docs(tmp_path):
     run(sys.executable, "-m", "venv", tmp_path / "venv")
     (commands,) = (block for block in blocks(ROOT / "docs" / "architecture.md", "sh") if " -e " in block)
     check = "cd / && python -c 'import normscores as ns; print(ns.covariance(1), ns.__file__)'"
-    output = run("sh", "-ec", f". ../venv/bin/activate\n{commands}{check}", cwd=tmp_path / "clone")
+    output = run("sh", "-ec", f". ../venv/bin/activate\n{commands}{check}", cwd=tmp_path / "clone", env=QUICK)
     assert output.splitlines()[-1] == f"[[1.]] {tmp_path / 'clone/python/normscores/__init__.py'}"
 
 

@@ -31,7 +31,7 @@ def test_uninstall_leaves_nothing(installed, tmp_path):
     """It removes what was last installed, which is here a second copy."""
     prefix = tmp_path / (installed.folder / "prefix").relative_to("/")
     with locked(installed.folder.name):
-        run("meson", "install", "-C", installed.folder / "build", "--destdir", tmp_path)
+        run("meson", "install", "-C", installed.folder / "build", "--no-rebuild", "--destdir", tmp_path)
         assert list(prefix.glob("include/*/*.mod"))
         run("ninja", "-C", installed.folder / "build", "uninstall")
     assert not list(prefix.glob("**/*"))
