@@ -63,11 +63,22 @@ packages = {
   },
 }
 
+# The AS packages share these objects, so that each is compiled once.
+objects = static_library(
+  'editions',
+  double + single + ['double/ppnd1.f90', 'single/ppnd1.f90', 'statlib/nscor2.f90'],
+  fortran_args: core_args,
+  dependencies: normscores_dep,
+  pic: true,
+)
+
 compat_libraries = {}
 foreach name, package : packages
+  is_nag = name == 'normscores-nag'
   library = both_libraries(
     name,
-    package['sources'],
+    is_nag ? package['sources'] : [],
+    objects: is_nag ? [] : objects.extract_objects(package['sources']),
     fortran_args: core_args,
     dependencies: normscores_dep,
     install_rpath: host_machine.system() == 'darwin' ? '@loader_path' : '$ORIGIN',

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import shlex
 import shutil
 import subprocess
@@ -85,12 +84,9 @@ class _Compiler:
 def ask_compiler(flags: list[str], files: list[str]) -> Program:
     with tempfile.TemporaryDirectory() as folder:
         compiler = _Compiler(flags, Path(folder))
-        is_f2c, prefix = _conventions(compiler)
-        if prefix != _conventions(_Compiler([], Path(folder)))[1]:
-            raise Refusal(
-                "these flags change the underscores before every name, so no call would be found. "
-                "Compile without -fleading-underscore or its opposite."
-            )
+        if "-fleading-underscore" in compiler.command:  # the dumps do not show it
+            raise Refusal("-fleading-underscore mangles every name; compile without it.")
+        is_f2c = _follows_f2c(compiler)
         _write_modules(compiler, files)
         as_declared = ["-fno-f2c"] * is_f2c
         defined, calls = set(), []
@@ -103,12 +99,11 @@ def ask_compiler(flags: list[str], files: list[str]) -> Program:
     return Program(defined, calls, is_f2c)
 
 
-def _conventions(compiler: _Compiler) -> tuple[bool, str]:
-    """Whether REAL functions return doubles, and what the assembler puts before a name."""
+def _follows_f2c(compiler: _Compiler) -> bool:
     probe = compiler.folder / "probe.f90"
     probe.write_text(_PROBE)
     try:
-        calls = compiler.translate(str(probe), "-w", "-g0").calls
+        calls = compiler.translate(str(probe), "-w").calls
         said = ""
     except Refusal as refusal:
         calls, said = [], "\n" + refusal.args[0].partition("\n")[2]
@@ -117,8 +112,7 @@ def _conventions(compiler: _Compiler) -> tuple[bool, str]:
             f"cannot ask the compiler: with these flags, {compiler.name} does not describe a trial call as "
             f"gfortran does. Correct the flags, or set FC to a gfortran.{said}"
         )
-    prefix = re.search(r"(_*)alnorm", (compiler.folder / "unit.s").read_text(errors="replace"))
-    return calls[0].result != calls[0].arguments[0], prefix[1] if prefix else ""
+    return calls[0].result != calls[0].arguments[0]
 
 
 def _write_modules(compiler: _Compiler, files: list[str]) -> None:

@@ -206,7 +206,7 @@ def test_calls_and_sources_that_cannot_be_vouched_for(folder, files, cause):
         (["a.f"], "false", "cannot ask the compiler"),
         (["-fno-such-flag", "a.f"], FORTRAN, "cannot ask the compiler(.|\n)*no-such-flag"),
         (["a.f"], f"{FORTRAN} -fdefault-integer-8", "64-bit"),
-        (["-fleading-underscore", "a.f"], FORTRAN, "underscores before every name"),
+        (["-fleading-underscore", "a.f"], FORTRAN, "mangles every name"),
         (["a.f", "gone.f"], FORTRAN, r"gone\.f is not a file"),
         (["a.f", "-I"], FORTRAN, "-I needs a value"),
     ],

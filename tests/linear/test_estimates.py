@@ -26,6 +26,8 @@ def dense_problem(ranks, n):
     v, means = ns.covariance(n, whole), ns.expected_value(whole, n)
 
     def blend(rows):
+        if not share.any():
+            return rows
         return ((1 - share) * rows[whole.searchsorted(low)].T + share * rows[whole.searchsorted(high)].T).T
 
     return blend(blend(v).T), np.c_[np.ones(len(ranks)), blend(means)]

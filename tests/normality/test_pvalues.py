@@ -261,12 +261,11 @@ def test_too_large_a_sample_is_refused_before_it_is_copied(test):
 
 
 @pytest.mark.parametrize(("n", "ranks"), [(1, [1]), (9, [2, 3, 9]), (10**9, [1, 3, 10**7, 10**9 - 1])])
-@pytest.mark.slow
 def test_the_simulation_draws_each_rank_from_its_beta_law(n, ranks):
     status, found = _f_normality.draw(n, ranks, 1, 400_000)
     assert status == 0
     for rank, values in zip(ranks, found.T, strict=True):
         depth, sign = (rank, 1) if 2 * rank <= n else (n + 1 - rank, -1)
-        shares = stats.beta.cdf(special.ndtr(sign * values), depth, n + 1 - depth)
         edges = np.array([0, 1e-4, 1e-3, *np.arange(1, 100) / 100, 0.999, 0.9999, 1])
-        assert stats.chisquare(np.histogram(shares, edges)[0], np.diff(edges) * len(found)).pvalue > 0.001
+        counts = np.histogram(special.ndtr(sign * values), stats.beta.ppf(edges, depth, n + 1 - depth))[0]
+        assert stats.chisquare(counts, np.diff(edges) * len(found)).pvalue > 0.001

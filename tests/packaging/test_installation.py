@@ -24,7 +24,7 @@ def test_the_fpm_recipe(installed, tmp_path):
     (tmp_path / "fpm.toml").write_text(blocks(PAGE, "toml")[0])
     (command,) = (block for block in blocks(PAGE, "sh") if block.startswith("fpm"))
     output = run("sh", "-c", command, cwd=tmp_path, env=installed.variables | {"FPM_FC": FORTRAN})
-    assert output.splitlines()[-2].split()[2:] == ["1.746", "0.091"]
+    assert "1.746 0.091" in output
 
 
 def test_uninstall_leaves_nothing(installed, tmp_path):

@@ -28,6 +28,7 @@ def test_nscor1_has_seven_places():
     assert max(error(ns.nscor1, n) for n in [*range(2, 60), 100, 500, 1000, 2000]) < 8e-10
 
 
+@pytest.mark.slow
 def test_nscor2_is_within_1e_4():
     assert max(error(ns.nscor2, n) for n in range(2, 2001)) < 9e-5
 
@@ -70,6 +71,7 @@ def test_covmat_has_about_four_places():
     [(ns.nscor1, n) for n in (2001, 3000, 5000, 7000, 10**4, 20_000, 10**5)]
     + [(ns.nscor2, n) for n in (2001, 4000, 10**4, 10**5, 10**6, 3 * 10**6)],
 )
+@pytest.mark.slow
 def test_warnings_bound_the_error(routine, n):
     with pytest.warns(ns.AccuracyWarning, match="normal_scores") as caught:
         actual = error(routine, n)

@@ -252,6 +252,7 @@ def test_containers_come_back():
 def test_no_groups_at_all():
     for x, groups in (
         ([], []),
+        ([], pa.chunked_array([], pa.string())),
         ([1, 2], [None, None]),
         (np.ones((2, 3)), pl.Series([None] * 2, dtype=pl.String)),
     ):

@@ -97,7 +97,8 @@ class Installation:
             flags = self.query("--cflags", "--static", "--libs", package)
             assert keep
             program = self.link(self.c_compiler, "-static", CALLERS / "header.c", *keep, *flags)
-            assert run(*program) == "all correct\n"
+            if package in ("normscores", "normscores-nag", *EDITIONS):  # the others add no new code
+                assert run(*program) == "all correct\n"
 
 
 def installation(name, scratch, *options, variables=None, files=None, **tools):

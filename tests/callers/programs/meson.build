@@ -2,7 +2,7 @@
 
 tables = static_library('tables', 'tables.f90', build_by_default: false)
 reference_data = meson.project_source_root() / 'reference_data'
-caller = {'build_by_default': false, 'link_language': 'fortran'}
+caller = {'build_by_default': false, 'link_language': 'fortran', 'override_options': ['optimization=0']}
 
 test(
   'the 57 published figures',
@@ -10,7 +10,7 @@ test(
   args: reference_data / 'published_tables.csv',
 )
 test('Fortran', executable('modern', 'modern.f90', dependencies: normscores_dep, kwargs: caller))
-test('C', executable('header', 'header.c', dependencies: [normscores_dep, math], build_by_default: false))
+test('C', executable('header', 'header.c', dependencies: [normscores_dep, math], kwargs: caller))
 test('NAG', executable('nag', 'nag_external.f', dependencies: dependency('normscores-nag'), kwargs: caller))
 
 # The listings' bits include those of glibc's exp, log and pow. A REAL routine also rounds its argument.

@@ -55,7 +55,7 @@ def _read_plain(column: Any) -> Values:
     def as_python(positions: Array) -> list[Any]:
         return list(column.take(positions).to_pylist())
 
-    if kind in (pa.string(), pa.large_string()):
+    if kind in (pa.string(), pa.large_string()) and len(column):
         coded = column.dictionary_encode().combine_chunks()
         labels = python.read_objects(objects(coded.dictionary.to_pylist()))
         return categories(
