@@ -22,7 +22,7 @@ contains
       real(wp), contiguous, intent(inout) :: x(:)  !! a NaN stays
       integer(ik), parameter :: batch = 64
       integer(ik) :: places(batch), first, last, top, k, j, near
-      logical :: sloping
+      logical :: sloping, snapping
 
       top = size(to, kind=ik)
       if (top == 0) then
@@ -30,18 +30,14 @@ contains
          return
       end if
       sloping = extend .and. top > 1 .and. from_low(1) < from_high(top)
+      snapping = top > 1 .and. (snap == snap_single .or. (snap == snap_ties .and. any(to_low < to_high)))
       do first = 1, size(x, kind=ik), batch
          last = min(first + batch - 1, size(x, kind=ik))
          call locate(from_low, x(first:last), places)
          do k = first, last
             j = places(k - first + 1)
             near = 0
-            if (snap /= snap_none .and. top > 1) then
-               if (snap == snap_single .or. to_low(j) < to_high(j) .or. &
-                   to_low(min(j + 1, top)) < to_high(min(j + 1, top))) then
-                  near = knot_near(x(k), j, from_low, to_low, to_high, snap)
-               end if
-            end if
+            if (snapping) near = knot_near(x(k), j, from_low, to_low, to_high, snap)
             if (near > 0) then
                x(k) = to(near)
             else if (x(k) > from_high(j) .and. j < top) then

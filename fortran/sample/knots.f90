@@ -7,7 +7,7 @@ module normscores_knots
    use normscores_faults, only: fault_none
    use normscores_limits, only: max_scores
    use normscores_quantile, only: quantile
-   use normscores_score_table, only: score_table, reserve_table, fill_table, follow_curve
+   use normscores_score_table, only: score_table, reserve_table, fill_table, follow_curve, copy_scores
    use normscores_sums, only: add_term
    use normscores_ties, only: score_counts, ties_min, ties_max, ties_midrank
    implicit none (type, external)
@@ -27,6 +27,7 @@ contains
       integer, intent(out) :: status
       type(score_table) :: table
       integer(ik) :: n
+      integer :: j
       logical :: tabulated
 
       n = sum(counts)
@@ -38,9 +39,15 @@ contains
       else
          call follow_curve(table, n)
       end if
-      call score_counts(table, ties_min, counts, scores(:, 1))
-      call score_counts(table, ties, counts, scores(:, 2))
-      call score_counts(table, ties_max, counts, scores(:, 3))
+      if (n == size(counts, kind=ik)) then  ! nothing is tied
+         do j = 1, 3
+            call copy_scores(table, 1_ik, n, scores(:n, j))
+         end do
+      else
+         call score_counts(table, ties_min, counts, scores(:, 1))
+         call score_counts(table, ties, counts, scores(:, 2))
+         call score_counts(table, ties_max, counts, scores(:, 3))
+      end if
       if (.not. tabulated) call keep_ascending(scores)
    end subroutine counted_knots
 

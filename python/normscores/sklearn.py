@@ -98,10 +98,12 @@ class NormalScoreTransformer(OneToOneFeatureMixin, TransformerMixin, BaseEstimat
         most = None if self.max_knots is None else integer("max_knots", self.max_knots, 2)
         source = unwrap(X, "X")
         features = read_features(source, self)
-        weights, are_counts = _checked_weights(sample_weight, len(features[0][1].data), kind, ties)
+        rows = len(features[0][1].data)
+        weights, are_counts = _checked_weights(sample_weight, rows, kind, ties)
         measures = [measure_of(values) for _, values in features]
+        work = np.empty((3, rows))
         fitted = [
-            _knots(as_floats(*feature, measure), weights, are_counts, kind, ties, most)
+            _knots(as_floats(*feature, measure), weights, are_counts, kind, ties, most, work)
             for feature, measure in zip(features, measures, strict=True)
         ]
 
@@ -177,15 +179,17 @@ def _checked_weights(given: Any, rows: int, kind: str, ties: str) -> tuple[Float
 
 
 def _knots(
-    column: Floats, weights: Floats, are_counts: bool, kind: str, ties: str, most: int | None
+    column: Floats, weights: Floats, are_counts: bool, kind: str, ties: str, most: int | None, scores: Floats
 ) -> tuple[Floats, Floats, Floats | None]:
-    """The values that are kept, their scores, and the two ends of their ranges if any has one."""
+    """The values that are kept, their scores, and the two ends of their ranges if any has one.
+
+    `column` is spoilt, and `scores` is work space.
+    """
     if len(weights):
         order = column.argsort()
         column, weights = column[order], weights[order]
     else:
         column.sort()
-    scores = np.empty((3, len(column)))
     limit = min(most or len(column), len(column))
     status, count = _f_sample.fit_knots(column, weights, are_counts, SCORES[kind], TIES[ties], limit, scores)
     check("fit", status)

@@ -62,12 +62,15 @@ def measure_of(values: Values) -> Measure:
 
 def as_floats(name: str, values: Values, fitted: Measure) -> Floats:
     """A copy, with NaN for what is missing. Plain numbers count in the fitted unit."""
-    (scale, unit, _), missing = fitted, values.missing()
-    if scale is None or missing.all() or (values.scale == NUMBERS and values.unit is None):
+    is_plain = values.scale == NUMBERS and values.unit is None
+    (scale, unit, _), missing = fitted, values.mask if is_plain else values.missing()
+    if is_plain or scale is None or np.all(missing):
         scale, unit, _ = measure_of(values)
     if values.scale != scale:
         raise TypeError(f"{name} holds {values.scale}, but it was fitted to {scale}")
-    data = np.where(missing, np.zeros((), values.data.dtype), values.data)
+    data = values.data.copy()
+    if missing is not None:
+        data[missing] = np.zeros((), data.dtype)
     if scale not in (NUMBERS, None):
         data = _in_ticks(data, np.dtype(unit))
     elif unit is not None and str(values.unit) != unit:
@@ -76,7 +79,8 @@ def as_floats(name: str, values: Values, fitted: Measure) -> Floats:
         except (TypeError, ValueError, AttributeError) as error:
             raise TypeError(f"{name} is in {values.unit}, but it was fitted in {unit}; convert it") from error
     result = finite(data, name)
-    result[missing] = np.nan
+    if missing is not None:
+        result[missing] = np.nan
     return result
 
 
