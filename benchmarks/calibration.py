@@ -101,8 +101,9 @@ def rounding() -> None:
 
 
 def undone_row(n: int) -> list[str]:
-    rng, samples = np.random.default_rng([SEED, n, 1]), max(30, min(20_000, 10**7 // n))
-    steps = (0.1, 0.5, 1, 2, 2.5, 3, 4, 5, 6) if n < 10**7 else (1, 3, 6)
+    rng, samples = np.random.default_rng([SEED, n, 1]), max(10, min(20_000, 3 * 10**6 // n))
+    # Fine steps come close to the level, which only many samples can tell from above it.
+    steps = (0.1, 0.5)[: 2 * (n <= 1000)] + ((1, 2, 2.5, 3, 4, 5, 6) if n < 10**7 else (1, 3, 6))
     tests = [test for name, test in TESTS.items() if n >= 5 or name == "W"]
     rejected = Counter()
     for x in map(np.sort, batches(n, samples)):
