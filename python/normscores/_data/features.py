@@ -90,9 +90,9 @@ def _in_ticks(times: Any, unit: np.dtype[Any]) -> Any:
         return times.astype(np.int64)
     if unit.kind == "M" and np.datetime_data(unit)[0] in "YM":  # these ticks differ in length
         days = _in_ticks(times, np.dtype("M8[D]"))
-        start = np.floor(days).astype(np.int64).astype("M8[D]").astype(unit)
-        first, last = (evenly_spaced(ticks).astype(np.int64) for ticks in (start, start + 1))
-        return start.astype(np.int64) + (days - first) / (last - first)
+        start = np.floor(days).astype(np.int64).astype("M8[D]").astype(unit).astype(np.int64)
+        first, last = (evenly_spaced(ticks.astype(unit)).astype(np.int64) for ticks in (start, start + 1))
+        return start + (days - first) / (last - first)
     if times.dtype.kind == "O":
         return times / tick(unit)
     times = evenly_spaced(times)
