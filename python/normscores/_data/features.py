@@ -10,7 +10,7 @@ from .._core.arguments import Floats
 from .accept import by_label, measured
 from .compare import evenly_spaced, tick
 from .floats import finite
-from .reading import named_columns, read, read_columns
+from .reading import column_labels, read, read_columns
 from .values import MEASURES, MONTHS, NUMBERS, Values
 
 Measure = tuple[Any, str | None, bool]
@@ -18,7 +18,7 @@ Measure = tuple[Any, str | None, bool]
 
 
 def names_of(source: Any) -> list[str] | None:
-    names = [label for label, _ in named_columns(source) or ()]
+    names = column_labels(source)
     return names if names and all(type(name) is str for name in names) else None
 
 

@@ -67,15 +67,22 @@ def read_columns(x: Any, accept: Accept) -> list[tuple[str, Values]] | None:
     return result
 
 
+def column_labels(x: Any) -> list[Any] | None:
+    """Those of a data frame, or None for anything else."""
+    if belongs(x, "pyarrow", "Table", "RecordBatch"):
+        return list(x.column_names)
+    return list(x.columns) if belongs(x, "pandas", "DataFrame") or belongs(x, "polars", "DataFrame") else None
+
+
 def named_columns(x: Any) -> list[tuple[Any, Any]] | None:
-    """The labels and columns of a data frame, or None for anything else."""
+    """The same labels, each with its column."""
     if belongs(x, "pandas", "DataFrame"):
         return list(x.items())
-    if belongs(x, "polars", "DataFrame"):
-        return list(zip(x.columns, x.iter_columns(), strict=True))
-    if belongs(x, "pyarrow", "Table", "RecordBatch"):
-        return list(zip(x.column_names, x.columns, strict=True))
-    return None
+    if (labels := column_labels(x)) is None:
+        return None
+    return list(
+        zip(labels, x.iter_columns() if belongs(x, "polars", "DataFrame") else x.columns, strict=True)
+    )
 
 
 def unwrap(x: Any, name: str = "x") -> Any:
